@@ -1,0 +1,48 @@
+/* A pad with a queue: sink pads queue for the pump, source pads for a task of their own. */
+#pragma once
+
+#include <gst/gst.h>
+
+typedef struct {
+  GstMiniObject *object; /* a buffer or an event */
+  gsize size;
+  gdouble time, duration; /* sink pads: in running time, as in a record */
+  guint stride;           /* source pads: push the buffer as a list of pieces of this size */
+} SditsItem;
+
+#define SDITS_TYPE_PAD (sdits_pad_get_type())
+G_DECLARE_FINAL_TYPE(SditsPad, sdits_pad, SDITS, PAD, GstPad)
+
+struct _SditsPad {
+  GstPad parent;
+  guint id; /* the pad's number in records */
+
+  /* Under the element's lock. */
+  GArray *queue; /* SditsItem */
+  gsize queued_bytes;
+  GCond changed;
+  gboolean flushing;
+  gboolean paused;      /* sink: the worker wants nothing more for now */
+  gboolean live;        /* sink: what upstream answered to the latency query */
+  GstClockTime latency; /* sink: likewise */
+  gboolean has_caps;    /* source: caps have been queued */
+  GstCaps *offer;       /* source: what the worker could give, once that is known */
+
+  /* The streaming thread's. */
+  GstSegment segment; /* sink */
+  gboolean flowing;   /* sink: upstream's latency is known. Source: the segment has been sent */
+};
+
+SditsPad *sdits_pad_new(GstPadTemplate *template, const gchar *name, guint id);
+
+void sdits_pad_enqueue(SditsPad *self, SditsItem item);
+
+/* Removes the first `count` items, which the caller has taken over. */
+void sdits_pad_advance(SditsPad *self, guint count);
+
+/* Starting to flush empties the queue, but for caps, which nobody sends again. */
+void sdits_pad_set_flushing(SditsPad *self, gboolean flushing);
+
+void sdits_pad_clear(SditsPad *self);
+
+gboolean sdits_pad_is_full(const SditsPad *self, gsize bytes, guint items);

@@ -1,0 +1,42 @@
+/* What the host and its worker agree on. src/host/protocol.ts is the other half.
+ *
+ * They share one memory file and take turns: a side fills its mailbox with records, then writes
+ * their number to a socket. Addresses are offsets into the file.
+ */
+#pragma once
+
+#include <glib.h>
+
+#define MIB (1024u * 1024u)
+
+#define SDITS_INBOX (1 * MIB)  /* a batch for the worker */
+#define SDITS_OUTBOX (5 * MIB) /* what the worker made of it */
+#define SDITS_REPLY (9 * MIB)  /* the host's reply to an outbox that does not end in DONE */
+#define SDITS_INPUT (16 * MIB) /* input buffers; the host allocates here */
+#define SDITS_HEAP (896 * MIB) /* output buffers and state; the worker allocates here */
+#define SDITS_END (2047 * MIB)
+
+/* A mailbox holds records in its first half and their text in its second. */
+#define SDITS_MAILBOX_HALF (2 * MIB)
+
+#define SDITS_SOCKET_FD 3
+#define SDITS_MEMORY_FD 4
+
+typedef enum {
+  SDITS_TICK,    /* opens a batch: `time` now, `duration` upstream latency, `stride` log level */
+  SDITS_CONTROL, /* a GstStructure as text */
+  SDITS_META,    /* the same, describing a meta of the next BUFFER */
+  SDITS_BUFFER,  /* with a `stride`, a run of buffers of that size, each lasting `duration` */
+  SDITS_GAP,
+  SDITS_RETURN, /* the other side's `loan` is no longer in use */
+  SDITS_PAUSE,  /* hold a sink pad's input back if `flags`, else let it come again */
+  SDITS_DONE,   /* closes a batch: wake me at `time`, gather input for up to `duration` */
+} SditsKind;
+
+#define SDITS_TICK_LIVE 1
+#define SDITS_TICK_OWN_CLOCK 2
+
+/* All doubles, which JavaScript reads without allocating. Times are in ns; NaN means none. */
+typedef struct {
+  gdouble kind, pad, address, size, stride, time, duration, flags, loan;
+} SditsRecord;

@@ -1,0 +1,192 @@
+/* The thread that takes turns with the worker: it decides when a batch is due, and delivers it. */
+#include <math.h>
+
+#include "element.h"
+
+/* Even an idle worker gets a turn this often (µs), which is how its death is noticed. */
+#define HEARTBEAT (100 * 1000)
+
+typedef struct {
+  /* The worker's time: running time when live. Otherwise only time spent waiting counts, so
+   * that neither a slow machine nor a blocked sink looks like an input that has stalled. */
+  gdouble now;
+  gint64 waited;
+
+  /* Monotonic µs. */
+  gint64 last_turn, alarm, gather;
+  gboolean live;
+} Timing;
+
+static gint64 next_turn(SditsElement *self, const Timing *timing) {
+  if (!g_queue_is_empty(&self->controls)) return 0;
+
+  gint64 due = timing->last_turn + HEARTBEAT;
+  if (self->playing || !timing->live) due = MIN(due, timing->alarm);
+
+  for (guint i = 0; i < self->sinks->len; i++) {
+    SditsPad *pad = self->sinks->pdata[i];
+    if (pad->paused || pad->queue->len == 0) continue;
+    if (!pad->live || pad->queued_bytes >= SDITS_FULL_BATCH) return 0;
+    due = MIN(due, timing->last_turn + timing->gather);
+  }
+  return due;
+}
+
+static gboolean wait_for_turn(SditsElement *self, Timing *timing) {
+  SDITS_LOCKED(self);
+  gint64 start = g_get_monotonic_time(), now = start, due;
+  while (self->running && (due = next_turn(self, timing)) > now) {
+    g_cond_wait_until(&self->wake, &self->lock, due);
+    now = g_get_monotonic_time();
+  }
+  timing->waited += now - start;
+  return self->running;
+}
+
+static SditsRecord tick(SditsElement *self, Timing *timing) {
+  GstClockTime latency;
+  g_mutex_lock(&self->lock);
+  timing->live = sdits_sinks_are_live(self, &latency);
+  gboolean playing = self->playing;
+  g_mutex_unlock(&self->lock);
+
+  g_autoptr(GstClock) clock = gst_element_get_clock(GST_ELEMENT(self));
+  timing->last_turn = g_get_monotonic_time();
+  if (!timing->live)
+    timing->now = timing->waited * 1e3;
+  else if (playing && clock)
+    timing->now =
+        GST_CLOCK_DIFF(gst_element_get_base_time(GST_ELEMENT(self)), gst_clock_get_time(clock));
+
+  return (SditsRecord){.kind = SDITS_TICK,
+                       .time = timing->now,
+                       .duration = latency,
+                       .stride = gst_debug_category_get_threshold(GST_CAT_DEFAULT),
+                       .flags = (timing->live ? SDITS_TICK_LIVE : 0) |
+                                (clock == self->clock ? SDITS_TICK_OWN_CLOCK : 0),
+                       .loan = self->last_batch};
+}
+
+static void note_done(Timing *timing, const SditsRecord *done) {
+  gdouble delay = CLAMP((done->time - timing->now) / 1e3, 0, HEARTBEAT);
+  timing->alarm = timing->last_turn + (isnan(done->time) ? HEARTBEAT : (gint64)ceil(delay));
+  timing->gather = done->duration / 1e3;
+}
+
+static gboolean is_running(SditsElement *self) {
+  SDITS_LOCKED(self);
+  return self->running;
+}
+
+static void report_death(SditsElement *self) {
+  if (!is_running(self)) return;
+  g_autofree gchar *how = sdits_worker_describe_end(self->worker);
+  GST_ELEMENT_ERROR(self, RESOURCE, FAILED,
+                    ("The element's Node.js worker %s. Set the pipeline to NULL and start it "
+                     "again; `sdi-ts doctor` checks the installation.",
+                     how),
+                    (NULL));
+}
+
+/* Runs the worker's records, and replies to them, until it says that the batch is done. */
+static gboolean converse(SditsElement *self, Timing *timing, guint32 count) {
+  const SditsRecord *outbox = (SditsRecord *)sdits_arena_at(self->arena, SDITS_OUTBOX);
+
+  while (sdits_worker_exchange(self->worker, &count)) {
+    GstStructure *answer = NULL;
+    for (guint i = 0; i < count; i++) sdits_command_run(self, &outbox[i], &answer);
+    if (count > 0 && outbox[count - 1].kind == SDITS_DONE) {
+      note_done(timing, &outbox[count - 1]);
+      return is_running(self);
+    }
+
+    SditsMailbox reply = sdits_mailbox_open(self->arena, SDITS_REPLY);
+    if (answer) sdits_mailbox_add_text(&reply, SDITS_CONTROL, 0, answer);
+    count = reply.count;
+  }
+  report_death(self);
+  return FALSE;
+}
+
+static gboolean take_turn(SditsElement *self, Timing *timing) {
+  g_autoptr(GPtrArray) passing = g_ptr_array_new_with_free_func((GDestroyNotify)gst_event_unref);
+
+  /* The tick comes first, but is read off the clock last, after all that it dates has arrived. */
+  SditsMailbox inbox = sdits_mailbox_open(self->arena, SDITS_INBOX);
+  SditsRecord *opening = (SditsRecord *)sdits_arena_at(self->arena, SDITS_INBOX) + inbox.count++;
+  self->last_batch++;
+  if (!sdits_batch_fill(self, &inbox, passing)) return FALSE;
+  *opening = tick(self, timing);
+
+  if (!converse(self, timing, inbox.count)) return FALSE;
+  for (guint i = 0; i < passing->len; i++) sdits_sources_forward(self, passing->pdata[i]);
+  return TRUE;
+}
+
+static gpointer pump(gpointer data) {
+  SditsElement *self = data;
+  Timing timing = {0};
+  while (wait_for_turn(self, &timing) && take_turn(self, &timing)) continue;
+  sdits_element_fail(self);
+  return NULL;
+}
+
+static gboolean has_sometimes_pads(SditsElement *self) {
+  for (GList *l = gst_element_get_pad_template_list(GST_ELEMENT(self)); l; l = l->next)
+    if (GST_PAD_TEMPLATE_PRESENCE(l->data) == GST_PAD_SOMETIMES) return TRUE;
+  return FALSE;
+}
+
+gboolean sdits_pump_start(SditsElement *self) {
+  SditsElementClass *klass = SDITS_ELEMENT_GET_CLASS(self);
+  g_autoptr(GError) error = NULL;
+
+  g_autoptr(SditsArena) arena = sdits_arena_new(&error);
+  if (arena)
+    self->worker =
+        sdits_worker_spawn(klass->node, klass->arguments, sdits_arena_get_fd(arena), &error);
+  if (error) {
+    gst_element_post_message(GST_ELEMENT(self), gst_message_new_error(GST_OBJECT(self), error, ""));
+    return FALSE;
+  }
+
+  GST_OBJECT_LOCK(self);
+  GstStructure *settings = gst_structure_copy(self->settings);
+  GST_OBJECT_UNLOCK(self);
+
+  g_mutex_lock(&self->lock);
+  self->arena = g_steal_pointer(&arena);
+  self->running = TRUE;
+  self->flow = GST_FLOW_OK;
+  self->more_pads = has_sometimes_pads(self);
+  self->group_id = gst_util_group_id_next();
+  gst_flow_combiner_reset(self->combiner);
+  sdits_element_tell_worker(self, settings);
+  for (guint i = 0; i < self->sinks->len; i++) sdits_sink_announce(self, self->sinks->pdata[i]);
+  g_mutex_unlock(&self->lock);
+
+  /* The first turn is taken here, so that bad settings fail the state change. */
+  if (!take_turn(self, &(Timing){0})) return FALSE;
+  self->pump = g_thread_new("sdits-pump", pump, self);
+  return TRUE;
+}
+
+void sdits_pump_stop(SditsElement *self) {
+  g_mutex_lock(&self->lock);
+  sdits_element_set_flow(self, GST_FLOW_FLUSHING);
+  self->running = FALSE;
+  g_cond_signal(&self->wake);
+  for (guint i = 0; i < self->sources->len; i++)
+    g_cond_broadcast(&SDITS_PAD(self->sources->pdata[i])->changed);
+  g_mutex_unlock(&self->lock);
+
+  if (self->worker) sdits_worker_kill(self->worker);
+  g_clear_pointer(&self->pump, g_thread_join);
+  g_clear_pointer(&self->worker, sdits_worker_free);
+  g_hash_table_remove_all(self->batches);
+  g_ptr_array_set_size(self->metas, 0);
+
+  SDITS_LOCKED(self);
+  g_queue_clear_full(&self->controls, (GDestroyNotify)gst_structure_free);
+  gst_clear_object(&self->arena);
+}

@@ -1,0 +1,96 @@
+#include "worker.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "protocol.h"
+
+struct SditsWorker {
+  GPid pid; /* not reaped before sdits_worker_free(), so it cannot come to mean another process */
+  int socket;
+};
+
+/* In a session of its own, the worker does not get the terminal's Ctrl-C, and can drain. */
+static void leave_terminal(gpointer unused) { setsid(); }
+
+static GStrv worker_environment(void) {
+  static const gchar *const for_the_application[] = {"NODE_OPTIONS", "NODE_CHANNEL_FD",
+                                                     "NODE_UNIQUE_ID", "NODE_V8_COVERAGE"};
+  GStrv environment = g_get_environ();
+  for (gsize i = 0; i < G_N_ELEMENTS(for_the_application); i++)
+    environment = g_environ_unsetenv(environment, for_the_application[i]);
+  return environment;
+}
+
+SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, int memory_fd, GError **error) {
+  const gchar *chosen = g_getenv("SDI_TS_NODE");
+  if (chosen && *chosen) node = chosen;
+
+  int sockets[2];
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0) {
+    g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED,
+                "Cannot open a socket to the worker: %s.", g_strerror(errno));
+    return NULL;
+  }
+
+  g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+  g_strv_builder_add(builder, node);
+  g_strv_builder_addv(builder, (const gchar **)arguments);
+  g_auto(GStrv) argv = g_strv_builder_end(builder);
+  g_auto(GStrv) environment = worker_environment();
+
+  /* Standard output may be carrying a stream, so whatever the worker prints goes to stderr. */
+  const int ours[] = {sockets[1], memory_fd}, theirs[] = {SDITS_SOCKET_FD, SDITS_MEMORY_FD};
+  g_autoptr(GError) cause = NULL;
+  GPid pid;
+  gboolean started = g_spawn_async_with_pipes_and_fds(
+      NULL, (const gchar *const *)argv, (const gchar *const *)environment,
+      G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CLOEXEC_PIPES, leave_terminal, NULL,
+      -1, STDERR_FILENO, -1, ours, theirs, G_N_ELEMENTS(ours), &pid, NULL, NULL, NULL, &cause);
+  close(sockets[1]);
+
+  if (!started) {
+    close(sockets[0]);
+    g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
+                "Cannot run `%s`: %s. Put Node.js 20 or later on PATH, or set SDI_TS_NODE to its "
+                "executable.",
+                node, cause->message);
+    return NULL;
+  }
+
+  SditsWorker *self = g_new(SditsWorker, 1);
+  *self = (SditsWorker){pid, sockets[0]};
+  return self;
+}
+
+gboolean sdits_worker_exchange(SditsWorker *self, guint32 *count) {
+  const ssize_t size = sizeof *count;
+  return TEMP_FAILURE_RETRY(send(self->socket, count, size, MSG_NOSIGNAL)) == size &&
+         TEMP_FAILURE_RETRY(recv(self->socket, count, size, MSG_WAITALL)) == size;
+}
+
+void sdits_worker_kill(SditsWorker *self) {
+  /* An application that reaps every child may have freed the pid already. */
+  siginfo_t info;
+  if (waitid(P_PID, self->pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0) kill(self->pid, SIGKILL);
+  shutdown(self->socket, SHUT_RDWR);
+}
+
+gchar *sdits_worker_describe_end(SditsWorker *self) {
+  siginfo_t info;
+  if (TEMP_FAILURE_RETRY(waitid(P_PID, self->pid, &info, WEXITED | WNOWAIT)) != 0)
+    return g_strdup("ended");
+  if (info.si_code == CLD_EXITED) return g_strdup_printf("exited with status %d", info.si_status);
+  return g_strdup_printf("was killed by signal %d (%s)", info.si_status,
+                         g_strsignal(info.si_status));
+}
+
+void sdits_worker_free(SditsWorker *self) {
+  sdits_worker_kill(self);
+  TEMP_FAILURE_RETRY(waitpid(self->pid, NULL, 0));
+  close(self->socket);
+  g_free(self);
+}

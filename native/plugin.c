@@ -1,0 +1,35 @@
+/* The `sdits` plugin: the elements in the build's manifest. */
+#include "host/define.h"
+
+static gboolean register_described(GstPlugin *plugin, const gchar *description) {
+  GType type = sdits_define_element(description);
+  if (!type) return FALSE;
+  g_autofree gchar *name = g_ascii_strdown(g_type_name(type) + sizeof SDITS_TYPE_PREFIX - 1, -1);
+  return gst_element_register(plugin, name, GST_RANK_NONE, type);
+}
+
+static gboolean plugin_init(GstPlugin *plugin) {
+  g_autofree gchar *folder = g_build_filename(sdits_package_root(), "dist", NULL);
+  g_autofree gchar *path = g_build_filename(folder, "manifest.txt", NULL);
+  gst_plugin_add_dependency_simple(plugin, NULL, folder, "manifest.txt",
+                                   GST_PLUGIN_DEPENDENCY_FLAG_NONE);
+
+  g_autofree gchar *manifest = NULL;
+  g_autoptr(GError) error = NULL;
+  if (!g_file_get_contents(path, &manifest, NULL, &error)) {
+    g_warning("%s. libgstsdits.so must stay in its package: link to it instead of copying it.",
+              error->message);
+    return FALSE;
+  }
+
+  g_auto(GStrv) descriptions = g_strsplit(manifest, "\n\n", 0);
+  for (gchar **description = descriptions; *description; description++)
+    if (!register_described(plugin, *description)) return FALSE;
+  return TRUE;
+}
+
+#define PACKAGE "gst-sdi-ts"
+
+GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, sdits,
+                  "SDI over IP: SMPTE RDD 37 and VSF TR-07", plugin_init, VERSION, "MIT/X11",
+                  PACKAGE, "Unknown package origin")
