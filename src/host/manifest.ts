@@ -1,0 +1,78 @@
+/** Element definitions as the text that native/host/define.c makes types from. */
+import { emptyStats, type ElementDefinition, type Property, type Stats } from './definition.js';
+import { double, Structure, Typed, type Fields, type Value } from './structure.js';
+
+/**
+ * Kernels are optimised before their first call. Garbage is all short-lived, so a small young
+ * generation that one thread collects keeps both the pauses and the footprint small.
+ */
+const NODE_FLAGS =
+  '--no-liftoff --no-wasm-dynamic-tiering --single-threaded-gc --max-semi-space-size=4';
+
+/** `module` is absolute, or relative to this package. `node` runs the worker. */
+export function describeElement(
+  definition: ElementDefinition,
+  module: string,
+  node = 'node',
+): string {
+  const { name, title, klass, description } = definition;
+  const lines = [
+    new Structure('element', {
+      ...{ name, title, klass, description, module, node },
+      author: 'The gst-sdi-ts authors',
+      script: 'dist/src/host/worker.js',
+      'node-flags': NODE_FLAGS,
+    }),
+    ...Object.entries(definition.pads).map(
+      ([pad, { direction, always, caps, preferred }]) =>
+        new Structure('pad', {
+          ...{ name: pad, direction, caps, preferred },
+          presence: always ? 'always' : 'sometimes',
+        }),
+    ),
+    ...Object.entries(definition.properties).map(
+      ([property, spec]) =>
+        new Structure('property', {
+          name: property,
+          type: spec.type,
+          blurb: spec.blurb,
+          ...limits(spec),
+        }),
+    ),
+    statsStructure(definition, emptyStats(definition.stats)),
+  ];
+  return lines.join('\n');
+}
+
+function limits(property: Property): Fields {
+  switch (property.type) {
+    case 'string':
+      return { default: property.default };
+    case 'boolean':
+      return { default: double(Number(property.default)) };
+    case 'enum': {
+      const nicks = Object.keys(property.values);
+      const blurbs = Object.values(property.values);
+      return { nicks, blurbs, default: double(nicks.indexOf(property.default)) };
+    }
+    default:
+      return {
+        default: double(property.default),
+        min: double(property.min),
+        max: double(property.max),
+      };
+  }
+}
+
+export function statsStructure(
+  definition: { name: string; stats: Stats },
+  values: object,
+): Structure {
+  const typed = ([name, value]: [string, string | number]): [string, Value] => {
+    if (typeof value === 'string') return [name, value];
+    const isCounter = definition.stats[name]?.type === 'counter';
+    return [name, isCounter ? new Typed('guint64', Math.round(value)) : double(value)];
+  };
+  const fields = Object.fromEntries(Object.entries(values).map(typed));
+  return new Structure(`application/x-${definition.name}-stats`, fields);
+}

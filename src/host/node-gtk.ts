@@ -1,0 +1,52 @@
+/** GStreamer inside this Node process, through node-gtk and GObject Introspection. */
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+
+import type * as NodeGtk from 'node-gtk';
+
+import { packagePath } from '../package-root.js';
+import { Refusal } from '../refusal.js';
+import type { ElementDefinition } from './definition.js';
+import { describeElement } from './manifest.js';
+
+/** native/SdiTs-1.0.gir */
+interface HostTypelib {
+  defineElement(description: string): bigint;
+}
+
+/** node-gtk is optional, and slow to load, so it is loaded only when needed. */
+function loadNodeGtk(): typeof NodeGtk {
+  try {
+    return createRequire(import.meta.url)('node-gtk') as typeof NodeGtk;
+  } catch (cause) {
+    throw new Refusal(
+      'node-gtk is not installed, or did not build. Install libgirepository1.0-dev and ' +
+        'libcairo2-dev, then run `npm install node-gtk`.',
+      { cause },
+    );
+  }
+}
+
+/** GStreamer's namespace, initialised. */
+// eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types -- generated, nameless
+export function loadGst() {
+  const Gst = loadNodeGtk().require('Gst', '1.0');
+  if (!Gst.isInitialized()) Gst.init(null);
+  return Gst;
+}
+
+/** Makes an element known to this process. Its worker runs on the same Node as the caller. */
+export function registerElement(definition: ElementDefinition): void {
+  const Gst = loadGst();
+  const gi = loadNodeGtk();
+  gi.prependSearchPath(packagePath('build'));
+  gi.prependLibraryPath(packagePath('build', 'plugin'));
+  const host = gi.require('SdiTs', '1.0') as HostTypelib;
+
+  const description = describeElement(definition, fileURLToPath(definition.url), process.execPath);
+  if (
+    !Gst.Element.register(null, definition.name, Gst.Rank.NONE, host.defineElement(description))
+  ) {
+    throw new Error(`GStreamer refused to register ${definition.name}`);
+  }
+}

@@ -1,0 +1,190 @@
+/** The Host that a processor sees inside a worker: each call becomes a record for the C side. */
+import { Block } from '../memory/heap.js';
+import { MIB, REPLY } from '../memory/layout.js';
+import { Refusal } from '../refusal.js';
+import { Channel, IncomingRecord, Kind, TickFlag } from './channel.js';
+import { templateOf, type ElementDefinition } from './definition.js';
+import { metaToString } from './metas.js';
+import type { Host, LogLevel, OutputBuffer, PadOptions } from './processor.js';
+import { double, Structure, type Fields } from './structure.js';
+
+/** GstDebugLevel. */
+const LEVELS: Record<LogLevel, number> = { info: 4, debug: 5, log: 6 };
+
+/** Output is handed on in portions of about this size, so that it leaves while still in cache. */
+const PORTION = 2 * MIB;
+
+export class WorkerHost implements Host {
+  live = false;
+  now = 0;
+  upstreamLatency = 0;
+  ownClock = false;
+
+  /** Called before the streams end. */
+  onEnd: (() => void) | undefined;
+
+  /** Source pads by number: first those that are always there. */
+  readonly sources: string[];
+
+  private readonly loans: (Block | undefined)[] = [];
+  private readonly spareLoans: number[] = [];
+  private readonly warned = new Set<string>();
+  private logLevel = 0;
+  private alarm = Infinity;
+  private gather = 0;
+  private unsentBytes = 0;
+
+  constructor(
+    private readonly definition: ElementDefinition,
+    private readonly channel: Channel,
+  ) {
+    this.sources = Object.entries(definition.pads)
+      .filter(([, pad]) => pad.always && pad.direction === 'src')
+      .map(([name]) => name);
+  }
+
+  beginTurn(tick: IncomingRecord): void {
+    this.live = (tick.flags & TickFlag.live) !== 0;
+    this.ownClock = (tick.flags & TickFlag.ownClock) !== 0;
+    this.now = tick.time ?? 0;
+    this.upstreamLatency = tick.duration ?? 0;
+    this.logLevel = tick.stride;
+    this.alarm = Infinity;
+  }
+
+  endTurn(): void {
+    this.channel.add({ kind: Kind.done, time: this.alarm, duration: this.gather });
+    this.channel.send();
+    this.unsentBytes = 0;
+  }
+
+  /** Downstream is done with a buffer. */
+  takeBack(loan: number): void {
+    this.loans[loan]?.release();
+    this.loans[loan] = undefined;
+    this.spareLoans.push(loan);
+  }
+
+  command(name: string, fields: Fields = {}, pad = 0): void {
+    if (this.channel.crowded) this.handOver();
+    this.channel.addText(Kind.control, pad, new Structure(name, fields).toString());
+  }
+
+  open(pad: string, { caps, sparse = false }: PadOptions = {}): void {
+    const template = templateOf(this.definition, pad);
+    if (this.definition.pads[template]?.direction !== 'src') {
+      throw new Error(`${this.definition.name} defines no source pad ${pad}`);
+    }
+    if (!this.sources.includes(pad)) this.sources.push(pad);
+    this.command(
+      'open',
+      { name: pad, template, sparse, caps: caps?.toString() },
+      this.numberOf(pad),
+    );
+  }
+
+  noMorePads(): void {
+    this.command('no-more-pads');
+  }
+
+  negotiate(pad: string, offer: readonly Structure[]): Structure {
+    this.command('negotiate', { caps: offer.join('; ') }, this.numberOf(pad));
+    const answer = this.handOver();
+    const agreed = answer?.string('caps');
+    if (agreed) return Structure.parse(agreed);
+
+    const plain = (caps = ''): string => caps.replace(/=\(\w+\)/g, '=').slice(0, 400);
+    throw new Refusal(
+      `Pad ${pad} has ${plain(offer[0]?.toString())}, but downstream takes only ` +
+        `${plain(answer?.string('wanted'))}. Put a converter between them, or change the caps.`,
+    );
+  }
+
+  push(
+    pad: string,
+    { data, block, metas = [], stride, time, duration, flags }: OutputBuffer,
+  ): void {
+    const number = this.numberOf(pad);
+    if (this.unsentBytes >= PORTION || this.channel.crowded) this.handOver();
+
+    const lent = block?.retain() ?? Block.copyOf(data);
+    const loan = this.spareLoans.pop() ?? this.loans.length;
+    const address = block ? data.byteOffset : lent.address;
+    this.loans[loan] = lent;
+
+    for (const meta of metas) this.channel.addText(Kind.meta, number, metaToString(meta));
+    const size = data.length;
+    this.channel.add({
+      kind: Kind.buffer,
+      pad: number,
+      address,
+      size,
+      stride,
+      time,
+      duration,
+      flags,
+      loan,
+    });
+    this.unsentBytes += size;
+  }
+
+  gap(pad: string, time: number, duration: number): void {
+    if (this.channel.crowded) this.handOver();
+    this.channel.add({ kind: Kind.gap, pad: this.numberOf(pad), time, duration });
+  }
+
+  end(): void {
+    this.onEnd?.();
+    this.command('eos');
+  }
+
+  wakeAt(time: number): void {
+    this.alarm = Math.min(this.alarm, time);
+  }
+
+  gatherFor(duration: number): void {
+    this.gather = duration;
+  }
+
+  setLatency(latency: number): void {
+    this.command('latency', { value: double(latency) });
+  }
+
+  setClockRate(rate: number): void {
+    this.command('clock-rate', { value: double(rate) });
+  }
+
+  post(message: Structure): void {
+    this.command('message', { body: message.toString() });
+  }
+
+  warn(cause: string, text: string): void {
+    if (this.warned.has(cause)) return;
+    this.warned.add(cause);
+    this.command('warning', { text });
+  }
+
+  log(level: LogLevel, text: string): void {
+    if (LEVELS[level] <= this.logLevel) this.command('log', { level: double(LEVELS[level]), text });
+  }
+
+  private numberOf(pad: string): number {
+    const number = this.sources.indexOf(pad);
+    if (number < 0) throw new Error(`Pad ${pad} has not been opened`);
+    return number;
+  }
+
+  /** Has the host act on the outbox in mid-turn. Returns its answer to a question, if any. */
+  private handOver(): Structure | undefined {
+    this.channel.send();
+    this.unsentBytes = 0;
+
+    const record = new IncomingRecord();
+    let answer: Structure | undefined;
+    for (let index = 0, count = this.channel.receive(); index < count; index++) {
+      if (record.moveTo(REPLY, index).kind === Kind.return) this.takeBack(record.loan);
+      else answer = Structure.parse(record.text);
+    }
+    return answer;
+  }
+}

@@ -1,0 +1,50 @@
+/** The compiled kernels of src/kernels, bound to the heap. `to`, `from` and `wire` are addresses. */
+import { readFileSync } from 'node:fs';
+
+import { packagePath } from '../package-root.js';
+import { memory } from './heap.js';
+
+/** Converts whole groups of pixels between the wire and one row of each plane. */
+export type RowKernel = (wire: number, groups: number, ...planes: number[]) => void;
+
+interface Kernels {
+  /** How many packets in a row are all payload, of this PID, and counted on from `counter`. */
+  countPlain: (from: number, most: number, pid: number, counter: number) => number;
+  writeNulls: (to: number, count: number) => void;
+  /** Makes packets of 184 bytes each. */
+  writePayloads: (to: number, from: number, count: number, pid: number, counter: number) => void;
+  readPayloads: (to: number, from: number, count: number) => void;
+
+  /** Makes RDD 37 units of 180 bytes each. The first starts `bit` bits into `line`. */
+  writeUnits: (
+    to: number,
+    from: number,
+    count: number,
+    pid: number,
+    counter: number,
+    line: number,
+    bit: number,
+    lineBits: number,
+  ) => void;
+  /** Reads units for as long as each has the vertical_position that is due; returns how many. */
+  readUnits: (
+    to: number,
+    from: number,
+    most: number,
+    line: number,
+    bit: number,
+    lineBits: number,
+  ) => number;
+
+  packV210: RowKernel;
+  unpackV210: RowKernel;
+  packI422: RowKernel;
+  unpackI422: RowKernel;
+  packVerbatim: RowKernel;
+  unpackVerbatim: RowKernel;
+}
+
+const compiled = new WebAssembly.Module(readFileSync(packagePath('dist', 'kernels.wasm')));
+
+export const kernels = new WebAssembly.Instance(compiled, { env: { memory } })
+  .exports as unknown as Kernels;
