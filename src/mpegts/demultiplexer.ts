@@ -1,0 +1,178 @@
+/** Follows the PAT and PMTs, checks continuity, and routes each packet to its stream's reader. */
+import { sameBytes, u32 } from '../bytes.js';
+import { heap } from '../memory/heap.js';
+import { kernels } from '../memory/kernels.js';
+import { crc32 } from './crc.js';
+import * as packet from './packet.js';
+import { NULL_PID, PACKET_SIZE, PAT_PID } from './packet.js';
+import { isCurrent, PAT_TABLE, PMT_TABLE, readPat, readPmt, type ProgramMap } from './psi.js';
+import { SectionReader } from './sections.js';
+import type { PacketSink } from './sync.js';
+
+/** Takes one PID's payload, in order and without duplicates. Bytes are valid during the call. */
+export interface StreamReader {
+  payload(payload: Uint8Array, unitStart: boolean): void;
+  /** A fast way in for packets that are all payload and start nothing. */
+  run?(address: number, count: number): void;
+  /** Packets are missing here. */
+  lose(): void;
+}
+
+export interface ProgramListener {
+  /** A map is new or changed. `all` holds the others too, and undefined for those yet to come. */
+  programChanged(map: ProgramMap, all: readonly (ProgramMap | undefined)[]): void;
+  /** In 27 MHz ticks. */
+  pcr(pcr: number, discontinuity: boolean): void;
+}
+
+interface Route {
+  readonly reader: StreamReader;
+  /** The continuity_counter that is due, once one has been seen. */
+  next: number | undefined;
+  /** Of the last packet: it tells a packet sent twice from fifteen that were lost. */
+  fingerprint: number;
+}
+
+function fingerprintOf(at: number): number {
+  return u32(heap, at + 12) ^ u32(heap, at + 96) ^ u32(heap, at + 184);
+}
+
+/** Hands on a PID's sections when they are intact, current and different from the last. */
+class TableReader implements StreamReader {
+  private readonly sections: SectionReader;
+  private last: Uint8Array | undefined;
+
+  constructor(table: number, onChange: (section: Uint8Array) => void, onBadCrc: () => void) {
+    this.sections = new SectionReader((section) => {
+      if (!isCurrent(section, table) || (this.last && sameBytes(section, this.last))) return;
+      if (crc32(section) !== 0) {
+        onBadCrc();
+        return;
+      }
+      this.last = section;
+      onChange(section);
+    });
+  }
+
+  payload(payload: Uint8Array, unitStart: boolean): void {
+    this.sections.push(payload, unitStart);
+  }
+
+  lose(): void {
+    this.sections.reset();
+  }
+}
+
+export class Demultiplexer implements PacketSink {
+  pcrPid = NULL_PID;
+
+  packetCount = 0;
+  continuityErrors = 0;
+  crcErrors = 0;
+  syncLosses = 0;
+
+  private readonly routes = new Map<number, Route>();
+  private pmtPids: readonly number[] = [];
+  private maps = new Map<number, ProgramMap | undefined>();
+
+  constructor(private readonly listener: ProgramListener) {
+    this.routeTable(PAT_PID, PAT_TABLE, (section) => {
+      this.followPat(readPat(section));
+    });
+  }
+
+  /** Whether a PAT that lists a program has been seen. */
+  get hasPat(): boolean {
+    return this.maps.size > 0;
+  }
+
+  /** Whether a stream may use this PID. */
+  isFree(pid: number): boolean {
+    return pid !== PAT_PID && pid !== NULL_PID && !this.pmtPids.includes(pid);
+  }
+
+  route(pid: number, reader: StreamReader): void {
+    this.routes.set(pid, { reader, next: undefined, fingerprint: 0 });
+  }
+
+  unroute(pid: number): void {
+    if (this.isFree(pid)) this.routes.delete(pid);
+  }
+
+  /** What follows does not continue what came before, on any PID. */
+  interrupt(): void {
+    for (const route of this.routes.values()) {
+      route.next = undefined;
+      route.reader.lose();
+    }
+  }
+
+  syncLost(): void {
+    this.syncLosses++;
+  }
+
+  packets(address: number, count: number): void {
+    this.packetCount += count;
+    while (count > 0) {
+      const taken = this.take(address, count);
+      address += taken * PACKET_SIZE;
+      count -= taken;
+    }
+  }
+
+  private take(at: number, most: number): number {
+    const pid = packet.pidOf(heap, at);
+    if (pid === NULL_PID || packet.hasTransportError(heap, at)) return 1;
+
+    const route = this.routes.get(pid);
+    if (route?.reader.run && route.next !== undefined) {
+      const count = kernels.countPlain(at, most, pid, route.next);
+      if (count > 0) {
+        route.next = (route.next + count) & 15;
+        route.fingerprint = fingerprintOf(at + (count - 1) * PACKET_SIZE);
+        route.reader.run(at, count);
+        return count;
+      }
+    }
+
+    const pcr = pid === this.pcrPid ? packet.pcrOf(heap, at) : undefined;
+    if (pcr !== undefined) this.listener.pcr(pcr, packet.isDiscontinuity(heap, at));
+    if (route && packet.hasPayload(heap, at) && !packet.isScrambled(heap, at))
+      this.takeOne(route, at);
+    return 1;
+  }
+
+  private takeOne(route: Route, at: number): void {
+    const counter = packet.counterOf(heap, at);
+    const fingerprint = fingerprintOf(at);
+    const next = (counter + 1) & 15;
+    if (next === route.next && fingerprint === route.fingerprint) return;
+
+    if (route.next !== undefined && counter !== route.next && !packet.isDiscontinuity(heap, at)) {
+      this.continuityErrors++;
+      route.reader.lose();
+    }
+    route.next = next;
+    route.fingerprint = fingerprint;
+    route.reader.payload(packet.payloadOf(heap, at), packet.isUnitStart(heap, at));
+  }
+
+  private routeTable(pid: number, table: number, onChange: (section: Uint8Array) => void): void {
+    this.route(pid, new TableReader(table, onChange, () => this.crcErrors++));
+  }
+
+  private followPat(programs: ReadonlyMap<number, number>): void {
+    for (const pid of this.pmtPids) this.routes.delete(pid);
+    this.pmtPids = [...programs.values()].filter((pid) => pid !== PAT_PID);
+    this.maps = new Map([...programs.keys()].map((program) => [program, undefined]));
+
+    for (const pid of this.pmtPids) {
+      this.routeTable(pid, PMT_TABLE, (section) => {
+        const map = readPmt(section);
+        if (!this.maps.has(map.program)) return;
+        this.maps.set(map.program, map);
+        this.listener.programChanged(map, [...this.maps.values()]);
+      });
+    }
+  }
+}
