@@ -1,0 +1,17 @@
+/** The elements that this package ships. */
+import rdd37demux from '../elements/rdd37demux.js';
+import rdd37mux from '../elements/rdd37mux.js';
+import type { ElementDefinition } from './host/definition.js';
+import { registerElement } from './host/node-gtk.js';
+
+export { rdd37demux, rdd37mux };
+
+export const ELEMENTS: readonly ElementDefinition[] = [rdd37mux, rdd37demux];
+
+/**
+ * Makes the elements, and any of your own, known to GStreamer in this process, which it
+ * initialises if need be. It does no harm to call it twice, or with the plugin on the path.
+ */
+export function register(...yourOwn: readonly ElementDefinition[]): void {
+  for (const definition of [...ELEMENTS, ...yourOwn]) registerElement(definition);
+}

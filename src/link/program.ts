@@ -1,0 +1,75 @@
+/** Keeps the sender's PMT and rate in step with what it carries. */
+import { hex } from '../bytes.js';
+import type { Host } from '../host/processor.js';
+import type { Multiplexer } from '../mpegts/multiplexer.js';
+import { nameStream, type Stream } from '../mpegts/psi.js';
+import type { VideoService } from '../mpegts/video.js';
+import { Refusal } from '../refusal.js';
+import type { Companion } from './companion.js';
+import type { FrameGrid } from './frame-grid.js';
+import { chooseRate } from './mux-rate.js';
+import type { Outlet } from './outlet.js';
+import type { SenderSettings } from './sender-definition.js';
+
+function checkPids(settings: SenderSettings, streams: readonly Stream[]): void {
+  const users = new Map([[settings['pmt-pid'], 'the PMT']]);
+  const claim = (pid: number, user: string): void => {
+    const other = users.get(pid);
+    if (other)
+      throw new Refusal(
+        `PID ${hex(pid, 4)} is set for both ${other} and ${user}. Give each its own.`,
+      );
+    users.set(pid, user);
+  };
+  if (settings['pcr-pid'] !== settings['video-pid']) claim(settings['pcr-pid'], 'the PCR');
+  for (const stream of streams) claim(stream.pid, nameStream(stream));
+}
+
+export class Program {
+  /** Of the frame being sent. */
+  service: VideoService | undefined;
+  /** In bit/s. */
+  rate = 0;
+
+  private parts: readonly unknown[] = [];
+  private announced = '';
+
+  constructor(
+    private readonly host: Host,
+    private readonly settings: SenderSettings,
+    private readonly mux: Multiplexer,
+    private readonly outlet: Outlet,
+    private readonly companions: readonly Companion[],
+  ) {}
+
+  /** Call before sending. */
+  update(grid: FrameGrid): void {
+    const { service, companions, mux } = this;
+    const parts = [service, grid, ...companions.map(({ streams }) => streams)];
+    if (parts.every((part, index) => part === this.parts[index])) return;
+    this.parts = parts;
+
+    const streams = companions.flatMap((companion) => companion.streams);
+    if (service)
+      streams.unshift({
+        type: service.type,
+        descriptors: service.descriptors,
+        pid: this.settings['video-pid'],
+      });
+    checkPids(this.settings, streams);
+
+    const announcement = JSON.stringify(streams);
+    if (announcement !== this.announced) mux.announce(streams);
+    this.announced = announcement;
+    mux.setLanes(companions.flatMap(({ lanes }) => lanes));
+
+    const rate = chooseRate(this.settings['mux-rate'], {
+      period: grid.period,
+      packetsPerFrame: (service?.packetsPerFrame ?? 0) + this.outlet.group - 1,
+      companions: companions.reduce((sum, companion) => sum + companion.packetRate(grid), 0),
+    });
+    if (rate !== this.rate) mux.setRate(rate);
+    this.rate = rate;
+    this.host.log('info', `Sending ${streams.map(nameStream).join(', ')} at ${rate} bit/s`);
+  }
+}

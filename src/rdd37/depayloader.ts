@@ -1,0 +1,266 @@
+/** RDD 37 packets into raw video frames. Lines are unpacked as they come, while still in cache. */
+import { sameBytes } from '../bytes.js';
+import { BufferFlag } from '../host/processor.js';
+import { Block, heap } from '../memory/heap.js';
+import { counterOf, PACKET_SIZE, PAYLOAD_SIZE } from '../mpegts/packet.js';
+import { readPesHeader } from '../mpegts/pes.js';
+import type { StreamInfo } from '../mpegts/psi.js';
+import type { PictureFormat, PictureSink, VideoDepayloader } from '../mpegts/video.js';
+import { UnitAssembler } from './assembler.js';
+import { pictureFormatOf, type ColourModel } from './caps.js';
+import {
+  findDescriptor,
+  formatBytes,
+  PES_HEADER_SIZE,
+  readDescriptor,
+  readEsHeader,
+  type VideoFormat,
+} from './format.js';
+import { Picture, writeSamples } from './packing.js';
+import { defaultLayout, pixelFormatNamed, type PixelFormat } from './pixel-formats.js';
+import {
+  ATOMS,
+  faultIn,
+  layOutUnits,
+  SEGMENT_BITS,
+  SEGMENT_SIZE,
+  type UnitLayout,
+} from './units.js';
+
+export interface Rdd37Options {
+  readonly extendedLines: boolean;
+  readonly colourModel: ColourModel;
+}
+
+/** What stays the same from frame to frame. */
+interface Setup {
+  readonly format: VideoFormat;
+  readonly bytes: Uint8Array;
+  readonly layout: UnitLayout;
+  readonly output: PictureFormat;
+  readonly assembler: UnitAssembler;
+}
+
+/** The picture being filled. */
+class Frame {
+  readonly block: Block;
+  private readonly picture: Picture;
+  private field = 0;
+  private line = 0;
+
+  constructor(
+    readonly setup: Setup,
+    pixels: PixelFormat,
+    readonly time: number | undefined,
+    readonly missed: number,
+  ) {
+    const { format, layout } = setup;
+    const planes = defaultLayout(pixels, format.width, layout.height);
+    this.block = Block.allocate(planes.size);
+    this.picture = new Picture(pixels, format.width, this.block.address, planes);
+
+    // Some formats have a spare row after each plane.
+    planes.offsets.forEach((offset, plane) => {
+      const used = offset + layout.height * (planes.strides[plane] ?? 0);
+      this.block.bytes.fill(0, used, planes.offsets[plane + 1]);
+    });
+  }
+
+  /** Unpacks the lines not yet done that lie wholly in the first `units`. */
+  unpack(units: number): void {
+    const { layout, assembler } = this.setup;
+    for (let span; (span = layout.fields[this.field]); this.field++, this.line = 0) {
+      const wire = assembler.address + span.firstUnit * SEGMENT_SIZE;
+      const bits = (units - span.firstUnit) * SEGMENT_BITS;
+      for (; this.line < span.lines; this.line++) {
+        if ((this.line + 1) * span.lineBits > bits) return;
+        const row = span.firstRow + this.line * span.rowStep;
+        if (row >= 0) this.picture.unpackRow(row, wire, this.line * span.lineBits);
+      }
+    }
+  }
+
+  unpackAgain(): void {
+    this.field = this.line = 0;
+    this.unpack(this.setup.layout.units);
+  }
+}
+
+/** A unit of opaque black. */
+function blackSamples({ sampling, depth }: VideoFormat, rgb: boolean): Uint16Array {
+  const level = (sample = ''): number => {
+    if ('Aa'.includes(sample)) return (1 << depth) - 1;
+    return rgb ? 0 : ('Yy'.includes(sample) ? 16 : 128) << (depth - 8);
+  };
+  const atom = ATOMS[sampling];
+  return Uint16Array.from({ length: SEGMENT_BITS / depth }, (_, index) =>
+    level(atom[index % atom.length]),
+  );
+}
+
+interface Rdd37Stats {
+  'header-crc-errors': number;
+}
+
+export class Rdd37Depayloader implements VideoDepayloader<Rdd37Stats> {
+  private headerCrcErrors = 0;
+  private described: VideoFormat | undefined;
+  private setup: Setup | undefined;
+  private frame: Frame | undefined;
+  private frameCounter: number | undefined;
+  /** Packets were lost since the last frame ended, so units may come without their header. */
+  private astray = false;
+
+  constructor(
+    private readonly sink: PictureSink,
+    private readonly options: Rdd37Options,
+  ) {}
+
+  describe(stream: StreamInfo): PictureFormat | undefined {
+    const descriptor = findDescriptor(stream);
+    const format = descriptor && readDescriptor(descriptor);
+    this.described = format && !faultIn(format) ? format : undefined;
+    if (!this.described) return undefined;
+    return pictureFormatOf(this.described, this.layOut(this.described), this.options.colourModel);
+  }
+
+  payload(payload: Uint8Array, unitStart: boolean): void {
+    if (payload.length !== PAYLOAD_SIZE) this.lose();
+    else if (unitStart) this.header(payload);
+    else this.run(payload.byteOffset - 4, 1);
+  }
+
+  run(address: number, count: number): void {
+    for (let taken = 0; taken < count;) {
+      if (!this.frame && this.astray) this.beginWithoutHeader();
+      const { frame } = this;
+      if (!frame) return;
+
+      const { assembler } = frame.setup;
+      taken += assembler.take(address + taken * PACKET_SIZE, count - taken);
+      frame.unpack(assembler.intactUnits);
+      if (assembler.finished) this.finish();
+      else if (taken < count) {
+        this.finish();
+        this.astray = true;
+      }
+    }
+  }
+
+  lose(): void {
+    if (this.frame) this.frame.setup.assembler.lose();
+    else this.astray = true;
+  }
+
+  interrupt(deliver: boolean): void {
+    if (deliver) this.finish();
+    this.frame?.block.release();
+    this.frame = this.frameCounter = undefined;
+  }
+
+  stats(): Rdd37Stats {
+    return { 'header-crc-errors': this.headerCrcErrors };
+  }
+
+  close(): void {
+    this.interrupt(false);
+    this.setup?.assembler.close();
+    this.setup = undefined;
+  }
+
+  private header(payload: Uint8Array): void {
+    this.setup?.assembler.endOfFrame();
+    this.finish();
+
+    const pes = readPesHeader(payload);
+    if (pes?.size !== PES_HEADER_SIZE) {
+      this.sink.complain(
+        'pes',
+        'The video has PES headers that are not the 16 bytes of RDD 37 section 9.1.',
+      );
+      this.astray = true;
+      return;
+    }
+
+    // A header that fails its CRC may be damaged, or from equipment that computes the CRC another
+    // way. The descriptor says the same, and its own CRC is beyond doubt.
+    const { format, frameCounter, crcMatches } = readEsHeader(payload);
+    if (!crcMatches) this.headerCrcErrors++;
+    const setup = this.setUp(crcMatches ? format : (this.described ?? format));
+    if (!setup) return;
+
+    const missed = (frameCounter - (this.frameCounter ?? frameCounter - 1) - 1) & 0xff;
+    this.frameCounter = frameCounter;
+    const time = pes.pts === undefined ? undefined : this.sink.timeOf(pes.pts);
+    this.begin(setup, time, missed < 0x80 ? missed : 0);
+    setup.assembler.begin(counterOf(heap, payload.byteOffset - 4) + 1);
+  }
+
+  private beginWithoutHeader(): void {
+    const { setup, described, frameCounter } = this;
+    if (!setup || frameCounter === undefined) return;
+    if (described && setup.layout.units !== this.layOut(described).units) return;
+
+    this.frameCounter = frameCounter + 1;
+    this.begin(setup, undefined, 0);
+    setup.assembler.begin(undefined);
+  }
+
+  private begin(setup: Setup, time: number | undefined, missed: number): void {
+    const pixels = pixelFormatNamed(this.sink.negotiate(setup.output).string('format'));
+    if (pixels) this.frame = new Frame(setup, pixels, time, missed);
+    this.astray = false;
+  }
+
+  private finish(): void {
+    const { frame } = this;
+    if (!frame) return;
+    this.frame = undefined;
+
+    const { block, time, missed } = frame;
+    const { assembler, output, layout } = frame.setup;
+    if (assembler.empty) {
+      this.sink.lost();
+    } else {
+      const damaged = assembler.conceal();
+      if (damaged) frame.unpackAgain();
+      assembler.retire();
+
+      const order = layout.topField === 0 ? BufferFlag.topFieldFirst : 0;
+      const flags =
+        (damaged ? BufferFlag.corrupted : 0) |
+        (output.interlaced ? BufferFlag.interlaced | order : 0);
+      this.sink.frame({ block, data: block.bytes, time, flags, missed });
+    }
+    block.release();
+  }
+
+  private layOut(format: VideoFormat): UnitLayout {
+    return layOutUnits(format, this.options.extendedLines);
+  }
+
+  private setUp(format: VideoFormat): Setup | undefined {
+    const bytes = formatBytes(format);
+    if (this.setup && sameBytes(bytes, this.setup.bytes)) return this.setup;
+
+    const fault = faultIn(format);
+    if (fault) {
+      this.sink.complain(
+        'format',
+        `The RDD 37 video cannot be read: ${fault}. Change the sender's format.`,
+      );
+      this.sink.lost();
+      this.frameCounter = undefined;
+      return undefined;
+    }
+
+    this.setup?.assembler.close();
+    const layout = this.layOut(format);
+    const output = pictureFormatOf(format, layout, this.options.colourModel);
+    const black = blackSamples(format, output.offer[0]?.string('colorimetry') === 'sRGB');
+    const assembler = new UnitAssembler(layout, (address) => {
+      writeSamples(address, 0, black, format.depth);
+    });
+    return (this.setup = { format, bytes, layout, output, assembler });
+  }
+}
