@@ -1,0 +1,54 @@
+#include "bench.h"
+
+static void set_options(GObject *object, guint id, const GValue *value, GParamSpec *spec) {
+  g_object_set_data_full(object, "with", g_value_dup_boxed(value),
+                         (GDestroyNotify)gst_structure_free);
+}
+
+const GstStructure *bench_options(gpointer element) { return g_object_get_data(element, "with"); }
+
+gint bench_int(gpointer element, const gchar *option) {
+  gint value = 0;
+  gst_structure_get_int(bench_options(element), option, &value);
+  return value;
+}
+
+GBytes *bench_load(gpointer element) {
+  gchar *data;
+  gsize size;
+  const gchar *path = gst_structure_get_string(bench_options(element), "location");
+  return g_file_get_contents(path, &data, &size, NULL) ? g_bytes_new_take(data, size) : NULL;
+}
+
+FILE *bench_open_log(gpointer element) {
+  const gchar *path = gst_structure_get_string(bench_options(element), "log");
+  return path ? fopen(path, "w") : NULL;
+}
+
+void bench_log(FILE *log, guint64 bytes) {
+  if (log)
+    fprintf(log, "%" G_GUINT64_FORMAT " %" G_GINT64_FORMAT "\n", bytes, g_get_monotonic_time());
+}
+
+void bench_class_init(GstElementClass *klass, GstPadDirection direction, const gchar *description) {
+  gst_element_class_set_metadata(klass, description, "Debug", description,
+                                 "The gst-sdi-ts authors");
+  gst_element_class_add_pad_template(
+      klass, gst_pad_template_new(direction == GST_PAD_SRC ? "src" : "sink", direction,
+                                  GST_PAD_ALWAYS, GST_CAPS_ANY));
+  G_OBJECT_CLASS(klass)->set_property = set_options;
+  g_object_class_install_property(
+      G_OBJECT_CLASS(klass), 1,
+      g_param_spec_boxed("with", NULL, NULL, GST_TYPE_STRUCTURE, G_PARAM_WRITABLE));
+}
+
+static gboolean plugin_init(GstPlugin *plugin) {
+  return gst_element_register(plugin, "loopsrc", GST_RANK_NONE, loop_src_get_type()) &&
+         gst_element_register(plugin, "checksink", GST_RANK_NONE, check_sink_get_type());
+}
+
+#define PACKAGE "gst-sdi-ts"
+
+/* Claims 1.22, so that one build also loads in a later installation. */
+GST_PLUGIN_DEFINE(1, 22, sdibench, "Benchmark source and sink", plugin_init, "0", "MIT/X11",
+                  PACKAGE, "Unknown package origin")

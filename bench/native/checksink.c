@@ -1,0 +1,74 @@
+/* checksink: counts what it gets and, given a `location`, compares it with that file played in a
+ * loop. When it stops it prints "checksink BUFFERS BYTES WRONG-BUFFERS". */
+#include <gst/base/gstbasesink.h>
+
+#include "bench.h"
+
+G_DECLARE_FINAL_TYPE(CheckSink, check_sink, CHECK, SINK, GstBaseSink)
+
+struct _CheckSink {
+  GstBaseSink parent;
+  GBytes *expected;
+  guint64 buffers, bytes, wrong;
+  FILE *log;
+};
+
+G_DEFINE_TYPE(CheckSink, check_sink, GST_TYPE_BASE_SINK)
+
+static gboolean matches(CheckSink *self, GstBuffer *buffer, gsize size) {
+  gsize length;
+  const guint8 *expected = g_bytes_get_data(self->expected, &length);
+  for (gsize at = 0, part; at < size; at += part) {
+    gsize from = (self->bytes + at) % length;
+    part = MIN(size - at, length - from);
+    if (gst_buffer_memcmp(buffer, at, expected + from, part) != 0) return FALSE;
+  }
+  return TRUE;
+}
+
+static GstFlowReturn render(GstBaseSink *base, GstBuffer *buffer) {
+  CheckSink *self = CHECK_SINK(base);
+  gsize size = gst_buffer_get_size(buffer);
+  bench_log(self->log, self->bytes + size);
+  if (self->expected && !matches(self, buffer, size)) self->wrong++;
+  self->buffers++;
+  self->bytes += size;
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn render_list(GstBaseSink *base, GstBufferList *list) {
+  for (guint i = 0; i < gst_buffer_list_length(list); i++)
+    render(base, gst_buffer_list_get(list, i));
+  return GST_FLOW_OK;
+}
+
+static gboolean start(GstBaseSink *base) {
+  CheckSink *self = CHECK_SINK(base);
+  if (!bench_options(self)) return TRUE;
+  self->log = bench_open_log(self);
+  if (!gst_structure_has_field(bench_options(self), "location")) return TRUE;
+  return (self->expected = bench_load(self)) != NULL;
+}
+
+static gboolean stop(GstBaseSink *base) {
+  CheckSink *self = CHECK_SINK(base);
+  g_print("checksink %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT "\n",
+          self->buffers, self->bytes, self->wrong);
+  g_clear_pointer(&self->expected, g_bytes_unref);
+  g_clear_pointer(&self->log, fclose);
+  return TRUE;
+}
+
+static void check_sink_init(CheckSink *self) {
+  gst_base_sink_set_sync(GST_BASE_SINK(self), FALSE);
+  gst_base_sink_set_async_enabled(GST_BASE_SINK(self), FALSE);
+  gst_base_sink_set_last_sample_enabled(GST_BASE_SINK(self), FALSE);
+}
+
+static void check_sink_class_init(CheckSinkClass *klass) {
+  bench_class_init(GST_ELEMENT_CLASS(klass), GST_PAD_SINK, "Checking sink");
+  GST_BASE_SINK_CLASS(klass)->start = start;
+  GST_BASE_SINK_CLASS(klass)->stop = stop;
+  GST_BASE_SINK_CLASS(klass)->render = render;
+  GST_BASE_SINK_CLASS(klass)->render_list = render_list;
+}

@@ -1,0 +1,117 @@
+/* loopsrc: gives the frames of a file over and over, from memory and without a copy.
+ *
+ *   location, size   the file, and the bytes in each of its frames
+ *   caps             with a framerate, buffers get timestamps
+ *   live             1: each buffer leaves at its time
+ *   slices           cuts each frame into this many buffers, which leave evenly over its period
+ *   shared           1: keeps the frames in downstream's memory, as a source with a pool does
+ */
+#include <gst/base/gstpushsrc.h>
+
+#include "bench.h"
+
+G_DECLARE_FINAL_TYPE(LoopSrc, loop_src, LOOP, SRC, GstPushSrc)
+
+struct _LoopSrc {
+  GstPushSrc parent;
+  GPtrArray *frames; /* GstBuffer */
+  gint numerator, denominator;
+  guint64 count, bytes;
+  FILE *log;
+};
+
+G_DEFINE_TYPE(LoopSrc, loop_src, GST_TYPE_PUSH_SRC)
+
+static GstCaps *get_caps(GstBaseSrc *base, GstCaps *filter) {
+  if (!bench_options(base)) return gst_caps_new_any();
+  return gst_caps_from_string(gst_structure_get_string(bench_options(base), "caps"));
+}
+
+static gboolean start(GstBaseSrc *base) {
+  LoopSrc *self = LOOP_SRC(base);
+  g_autoptr(GstCaps) caps = get_caps(base, NULL);
+  gst_structure_get_fraction(gst_caps_get_structure(caps, 0), "framerate", &self->numerator,
+                             &self->denominator);
+  self->frames = g_ptr_array_new_with_free_func((GDestroyNotify)gst_buffer_unref);
+  self->log = bench_open_log(self);
+  return TRUE;
+}
+
+static gboolean stop(GstBaseSrc *base) {
+  g_clear_pointer(&LOOP_SRC(base)->frames, g_ptr_array_unref);
+  g_clear_pointer(&LOOP_SRC(base)->log, fclose);
+  return TRUE;
+}
+
+/* Loading takes a while, so it comes before the clock starts unless it needs the allocator. */
+static void load(LoopSrc *self, GstAllocator *allocator) {
+  g_autoptr(GBytes) file = bench_load(self);
+  gsize size = bench_int(self, "size");
+  for (gsize at = 0; file && at < g_bytes_get_size(file); at += size) {
+    GstBuffer *frame =
+        gst_buffer_new_allocate(allocator, MIN(size, g_bytes_get_size(file) - at), NULL);
+    gst_buffer_fill(frame, 0, (const guint8 *)g_bytes_get_data(file, NULL) + at,
+                    gst_buffer_get_size(frame));
+    g_ptr_array_add(self->frames, frame);
+  }
+}
+
+static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition) {
+  if (transition == GST_STATE_CHANGE_NULL_TO_READY)
+    gst_base_src_set_live(GST_BASE_SRC(element), bench_int(element, "live"));
+  GstStateChangeReturn result =
+      GST_ELEMENT_CLASS(loop_src_parent_class)->change_state(element, transition);
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && bench_int(element, "live"))
+    load(LOOP_SRC(element), NULL);
+  return result;
+}
+
+static GstClockTime time_of(LoopSrc *self, guint64 count, guint64 per_frame) {
+  if (self->numerator == 0) return GST_CLOCK_TIME_NONE;
+  return gst_util_uint64_scale(count, GST_SECOND * self->denominator, self->numerator * per_frame);
+}
+
+static void wait_until(LoopSrc *self, GstClockTime time) {
+  g_autoptr(GstClock) clock = gst_element_get_clock(GST_ELEMENT(self));
+  GstClockID id =
+      gst_clock_new_single_shot_id(clock, gst_element_get_base_time(GST_ELEMENT(self)) + time);
+  gst_clock_id_wait(id, NULL);
+  gst_clock_id_unref(id);
+}
+
+static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer) {
+  LoopSrc *self = LOOP_SRC(base);
+  if (self->frames->len == 0) {
+    g_autoptr(GstAllocator) allocator = NULL;
+    if (bench_int(self, "shared")) gst_base_src_get_allocator(GST_BASE_SRC(self), &allocator, NULL);
+    load(self, allocator);
+    if (self->frames->len == 0) return GST_FLOW_ERROR;
+  }
+
+  guint slices = MAX(1, bench_int(self, "slices")), slice = self->count % slices;
+  guint64 index = self->count / slices;
+  GstBuffer *frame = self->frames->pdata[index % self->frames->len];
+  gsize size = gst_buffer_get_size(frame), from = size * slice / slices;
+  gsize length = size * (slice + 1) / slices - from;
+
+  *buffer = gst_buffer_copy_region(frame, GST_BUFFER_COPY_MEMORY, from, length);
+  (*buffer)->pts = time_of(self, index, 1);
+  (*buffer)->duration = time_of(self, 1, 1);
+  if (bench_int(self, "live")) wait_until(self, time_of(self, self->count, slices));
+  self->count++;
+  bench_log(self->log, self->bytes += length);
+  return GST_FLOW_OK;
+}
+
+static void loop_src_init(LoopSrc *self) {
+  gst_base_src_set_format(GST_BASE_SRC(self), GST_FORMAT_TIME);
+}
+
+static void loop_src_class_init(LoopSrcClass *klass) {
+  bench_class_init(GST_ELEMENT_CLASS(klass), GST_PAD_SRC, "Looping source");
+  GST_ELEMENT_CLASS(klass)->change_state = change_state;
+  GST_BASE_SRC_CLASS(klass)->get_caps = get_caps;
+  GST_BASE_SRC_CLASS(klass)->start = start;
+  GST_BASE_SRC_CLASS(klass)->stop = stop;
+  GST_PUSH_SRC_CLASS(klass)->create = create;
+}

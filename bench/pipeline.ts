@@ -1,0 +1,80 @@
+/** Running gst-launch-1.0 for a benchmark, and counting its CPU. */
+import { spawn, type ChildProcess } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+
+import { Structure, type Fields } from '../src/host/structure.js';
+import { packagePath, pluginPath } from '../src/package-root.js';
+
+/** A pipeline as gst-launch's arguments, in which a value with spaces stays one word. */
+export type Words = readonly string[];
+
+export function words(...parts: (string | Words)[]): Words {
+  return parts.flatMap((part) => (typeof part === 'string' ? part.trim().split(/\s+/) : part));
+}
+
+/** loopsrc or checksink of bench/native. */
+export function benchElement(name: 'loopsrc' | 'checksink', options: Fields): Words {
+  return [name, `with=${JSON.stringify(String(new Structure('options', options)))}`];
+}
+
+/** A GStreamer to run in. */
+export interface Installation {
+  readonly launch: readonly string[];
+  readonly env: Readonly<Record<string, string>>;
+}
+
+export const BENCH_PLUGIN = packagePath('build', 'bench');
+
+export const LOCAL: Installation = {
+  launch: ['gst-launch-1.0'],
+  env: { GST_PLUGIN_PATH: [pluginPath(), BENCH_PLUGIN].join(':') },
+};
+
+/** What each checksink saw. */
+export interface Check {
+  readonly buffers: number;
+  readonly bytes: number;
+  readonly wrong: number;
+}
+
+export interface Running {
+  readonly child: ChildProcess;
+  readonly output: () => string;
+  readonly done: Promise<Check[]>;
+}
+
+export function start(
+  pipeline: Words,
+  installation = LOCAL,
+  prefix: readonly string[] = [],
+): Running {
+  const [command = '', ...args] = [...prefix, ...installation.launch, ...pipeline];
+  const child = spawn(command, args, {
+    env: { ...process.env, ...installation.env },
+    timeout: 20 * 60_000,
+  });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr])
+    stream.on('data', (data) => (output += String(data)));
+
+  const done = new Promise<Check[]>((resolve, reject) => {
+    child.on('error', reject).on('close', (status) => {
+      const checks = [...output.matchAll(/checksink (\d+) (\d+) (\d+)/g)].map(
+        ([, buffers, bytes, wrong]) => ({
+          buffers: Number(buffers),
+          bytes: Number(bytes),
+          wrong: Number(wrong),
+        }),
+      );
+      if (status === 0) resolve(checks);
+      else reject(new Error(`${pipeline.join(' ')}\nfailed:\n${output}`));
+    });
+  });
+  return { child, done, output: () => output };
+}
+
+/** The ms of CPU, user and system, of all ended processes under this one: workers included. */
+export function cpuOfChildren(): number {
+  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ')[1]?.split(' ') ?? [];
+  return (Number(fields[13]) + Number(fields[14])) * 10;
+}
