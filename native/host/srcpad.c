@@ -233,6 +233,7 @@ static void adopt(SditsElement *self, GstPad *pad) {
   SDITS_LOCKED(self);
   g_ptr_array_add(self->sources, pad);
   gst_flow_combiner_add_pad(self->combiner, pad);
+  gst_flow_combiner_update_flow(self->combiner, GST_FLOW_OK); /* or it repeats its last verdict */
 }
 
 void sdits_source_add(SditsElement *self, GstPadTemplate *template, const gchar *name, guint id) {
