@@ -14,6 +14,9 @@ const heapBuffer = memory.buffer;
 /** All of the heap, indexed by address. */
 export const heap = new Uint8Array(heapBuffer);
 
+/** The same as 32-bit words, indexed by a quarter of the address. */
+export const heapWords = new Int32Array(heapBuffer);
+
 export function view(address: number, size: number): Uint8Array {
   return new Uint8Array(heapBuffer, address, size);
 }

@@ -36,6 +36,19 @@ interface Kernels {
     lineBits: number,
   ) => number;
 
+  /** Between pairs of 32-bit samples and 24-bit ST 302, with V, U, C and F zero. */
+  packAes: (to: number, from: number, pairs: number) => void;
+  unpackAes: (to: number, from: number, pairs: number) => void;
+  /** Copies `size` bytes, a multiple of 4, from each of `count` rows. */
+  copyColumns: (
+    to: number,
+    toStep: number,
+    from: number,
+    fromStep: number,
+    size: number,
+    count: number,
+  ) => void;
+
   packV210: RowKernel;
   unpackV210: RowKernel;
   packI422: RowKernel;
