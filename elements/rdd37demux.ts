@@ -7,6 +7,7 @@ import { counter, defineElement } from '../src/host/definition.js';
 import {
   RECEIVER_PROPERTIES,
   RECEIVER_SINKS,
+  RECEIVER_SOURCES,
   RECEIVER_STATS,
 } from '../src/link/receiver-definition.js';
 import { Receiver } from '../src/link/receiver.js';
@@ -27,6 +28,7 @@ export default defineElement({
       caps: RAW_VIDEO_CAPS,
       blurb: "Raw frames, in any format of the stream's depth and sampling",
     },
+    ...RECEIVER_SOURCES,
   },
   properties: {
     ...RECEIVER_PROPERTIES,
@@ -48,7 +50,7 @@ export default defineElement({
   },
 
   create: (host, settings) =>
-    new Receiver(host, {
+    new Receiver(host, settings, {
       video: 'RDD 37 video',
       depayloader: (sink) =>
         new Rdd37Depayloader(sink, {

@@ -35,6 +35,7 @@ export default defineElement({
 
   create: (host, settings) =>
     new Sender(host, settings, {
+      carriage: 'ts',
       payloader: (onFrame) => new Rdd37Payloader(host, settings['extended-lines'], onFrame),
     }),
 });

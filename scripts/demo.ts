@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import { pluginPath } from '../src/package-root.js';
+import { storedBars } from '../src/tr07/bars.js';
 
 const FRAMES = 600;
 const LOOP = 30;
@@ -80,3 +81,19 @@ const V210 = `video/x-raw,format=v210,${SIZE}`;
 launch(`${MOVING} ! ${V210} ! multifilesink location=%d`);
 await roundTrip('RDD 37, 1080p v210', V210, 'rdd37mux alignment=0 ! rdd37demux');
 savePicture(`caps=${V210}`, 'rdd37.png');
+
+const hasCodec = spawnSync('gst-inspect-1.0', ['svtjpegxsenc'], { env }).status === 0;
+const JPEG_XS = `image/x-jxsc,${SIZE},alignment=frame,interlace-mode=progressive,sampling=YCbCr-4:2:2,depth=10`;
+if (hasCodec)
+  launch(
+    `${MOVING} ! video/x-raw,format=I422_10LE,${SIZE} ! svtjpegxsenc quant-mode=uniform ! multifilesink location=%d`,
+  );
+else for (let n = 0; n < LOOP; n++) writeFileSync(join(folder, String(n)), storedBars('1080p'));
+
+console.log(
+  hasCodec
+    ? 'Using moving pictures from svtjpegxsenc'
+    : 'There is no JPEG XS codec: using stored colour bars',
+);
+await roundTrip('TR-07, 1080p at 3 bpp', JPEG_XS, 'tr07pay ! tr07depay');
+if (hasCodec) savePicture(`caps=${JPEG_XS} ! svtjpegxsdec`, 'tr07.png');

@@ -1,5 +1,5 @@
 /** gst-sdi-ts: SDI over IP for GStreamer. docs/library.md introduces what is exported here. */
-export { rdd37demux, rdd37mux, register } from './elements.js';
+export { rdd37demux, rdd37mux, register, tr07depay, tr07pay } from './elements.js';
 export { counter, defineElement, gauge, type ElementDefinition } from './host/definition.js';
 export type { Meta } from './host/metas.js';
 export {

@@ -1,4 +1,5 @@
 /** GStreamer's video metas, as native/host/metas.c describes them. */
+import { nominalRate, type Fraction } from '../time.js';
 import { Structure } from './structure.js';
 
 /** GstVideoMeta: where each plane starts, and the distance between its rows. */
@@ -49,6 +50,21 @@ export interface TimecodeMeta {
   readonly seconds: number;
   readonly frames: number;
   readonly fieldCount: number;
+}
+
+export function timecodeMeta(
+  time: Pick<TimecodeMeta, 'hours' | 'minutes' | 'seconds' | 'frames'>,
+  { rate, interlaced }: { rate: Fraction; interlaced: boolean },
+  dropFrame: boolean,
+): TimecodeMeta {
+  const flags =
+    (dropFrame ? TimecodeFlag.dropFrame : 0) | (interlaced ? TimecodeFlag.interlaced : 0);
+  return { name: 'timecode', ...rate, flags, ...time, fieldCount: interlaced ? 1 : 0 };
+}
+
+export function isValidTimecode(meta: TimecodeMeta): boolean {
+  const { hours, minutes, seconds, frames } = meta;
+  return hours < 24 && minutes < 60 && seconds < 60 && frames >= 0 && frames < nominalRate(meta);
 }
 
 /** GstAncillaryMeta, from GStreamer 1.24 on. Its words have ten bits. */

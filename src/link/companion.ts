@@ -8,11 +8,13 @@ export interface Companion {
   /** Its entries in the PMT. A new array means that they, the lanes or the rate have changed. */
   readonly streams: readonly Stream[];
   readonly lanes: readonly Lane[];
-  /** The packets a second to set aside for it. */
+  /** Paces its lanes for this grid, and returns the packets a second to set aside for them. */
   packetRate(grid: FrameGrid): number;
 
   /** The time of the earliest input that it holds, if it holds any. */
   readonly earliest: number | undefined;
+  /** How much later than the grid its timestamps run. Without video, the grid follows this. */
+  readonly lag?: number;
   /** Whether it has anything left to send. */
   readonly busy: boolean;
 
@@ -23,7 +25,7 @@ export interface Companion {
 
   /** A frame has come in. */
   notice?(frame: OutgoingFrame): void;
-  open(period: Period, grid: FrameGrid): void;
+  open(period: Period): void;
   /** A frame goes out, in this period. */
   accompany?(frame: OutgoingFrame, period: Period): void;
   /** Queues what has become ready for the opened periods. `time` is the multiplexer's. */

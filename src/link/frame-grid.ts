@@ -1,7 +1,6 @@
 /** The sender's time, cut into numbered frame periods. Video, audio and data all hang on these. */
+import { SAMPLE_RATE } from '../st302/payload.js';
 import { clamp, MICROSECOND, periodOf, type Fraction } from '../time.js';
-
-export const SAMPLE_RATE = 48_000;
 
 /** The grid follows a source that is up to this much off its nominal rate. */
 export const MAX_DRIFT = 1e-3;

@@ -1,13 +1,22 @@
 /** The sender's source pads: cuts the multiplex into buffers, each stamped with its sending time. */
+import { randomInt } from 'node:crypto';
+
 import { BufferFlag, type Host } from '../host/processor.js';
-import { Structure } from '../host/structure.js';
-import { Block } from '../memory/heap.js';
+import { Structure, Typed } from '../host/structure.js';
+import { Block, heap } from '../memory/heap.js';
 import type { Multiplexer } from '../mpegts/multiplexer.js';
 import { PACKET_SIZE } from '../mpegts/packet.js';
+import { MP2T, PACKETS_PER_DATAGRAM, RTP_HEADER_SIZE, RtpWriter } from '../st2022/rtp.js';
 import { MILLISECOND } from '../time.js';
 import type { SenderSettings } from './sender-definition.js';
 
-export const TS_CAPS = new Structure('video/mpegts', {
+const RTP_CAPS = new Structure('application/x-rtp', {
+  media: 'video',
+  'clock-rate': 90_000,
+  'encoding-name': 'MP2T',
+  payload: MP2T,
+});
+const TS_CAPS = new Structure('video/mpegts', {
   systemstream: true,
   packetsize: PACKET_SIZE,
 });
@@ -16,27 +25,47 @@ export const TS_CAPS = new Structure('video/mpegts', {
 const LIST_DURATION = MILLISECOND / 2;
 const LARGE_BUFFER_PACKETS = 1024;
 
+export type Carriage = 'ts' | 'rtp';
+
+/** As on GStreamer's payloaders, this `ssrc` means a random one. */
+const RANDOM_SSRC = 0xffffffff;
+
 export class Outlet {
   /** The multiplex moves in groups of this many packets: one buffer, unless buffers are large. */
-  readonly group: number;
-  private readonly large: boolean;
+  group = 1;
+
+  private rtp: RtpWriter | undefined;
   private negotiated = false;
   private flags: number = BufferFlag.discont;
 
   constructor(
     private readonly host: Host,
     private readonly mux: Multiplexer,
-    settings: SenderSettings,
+    private readonly settings: SenderSettings,
+    private readonly preferred: Carriage,
   ) {
     host.open('src');
-    this.large = settings.alignment === 0;
-    this.group = settings.alignment || 1;
   }
 
-  /** Settles the caps, unless they are settled. */
+  /** Settles whether the output is RTP, unless that is settled. */
   negotiate(): void {
-    if (!this.negotiated) this.host.negotiate('src', [TS_CAPS]);
+    if (this.negotiated) return;
     this.negotiated = true;
+
+    const { ssrc, alignment, 'seqnum-offset': sequence } = this.settings;
+    const rtp = new RtpWriter(
+      MP2T,
+      ssrc === RANDOM_SSRC ? randomInt(RANDOM_SSRC) : ssrc,
+      sequence < 0 ? randomInt(0x10000) : sequence,
+    );
+    const rtpCaps = RTP_CAPS.with({
+      ssrc: new Typed('uint', rtp.ssrc),
+      'seqnum-offset': new Typed('uint', rtp.sequence),
+    });
+    const offer = this.preferred === 'rtp' ? [rtpCaps, TS_CAPS] : [TS_CAPS, rtpCaps];
+
+    if (this.host.negotiate('src', offer).name === RTP_CAPS.name) this.rtp = rtp;
+    this.group = this.rtp ? PACKETS_PER_DATAGRAM : alignment || 1;
   }
 
   /**
@@ -52,7 +81,9 @@ export class Outlet {
       if (groups <= 0) return;
 
       const inAList = Math.floor(LIST_DURATION / (group * mux.slotDuration)) || 1;
-      this.sendGroups(Math.min(groups, this.large ? LARGE_BUFFER_PACKETS : inAList) | 0);
+      const large = !this.rtp && this.settings.alignment === 0;
+      if (large) this.push(1, Math.min(groups, LARGE_BUFFER_PACKETS) | 0);
+      else this.push(Math.min(groups, inAList) | 0, group);
     }
   }
 
@@ -61,21 +92,24 @@ export class Outlet {
     this.flags = BufferFlag.discont;
   }
 
-  private sendGroups(groups: number): void {
-    const { mux, flags } = this;
+  private push(buffers: number, packets: number): void {
+    const { mux, rtp, flags } = this;
     const { time } = mux;
-    const packets = groups * this.group;
-    const each = this.large ? packets : this.group;
+    const stride = packets * PACKET_SIZE + (rtp ? RTP_HEADER_SIZE : 0);
+    const block = Block.allocate(buffers * stride);
 
-    const block = Block.allocate(packets * PACKET_SIZE);
-    mux.write(block.address, packets);
-    const duration = each * mux.slotDuration;
+    if (!rtp) mux.write(block.address, buffers * packets);
+    for (let n = 0, at = block.address; rtp && n < buffers; n++, at += stride) {
+      rtp.write(heap, at, mux.time);
+      mux.write(at + RTP_HEADER_SIZE, packets);
+    }
+
     this.host.push('src', {
       block,
       data: block.bytes,
-      stride: each * PACKET_SIZE,
+      stride,
       time,
-      duration,
+      duration: packets * mux.slotDuration,
       flags,
     });
     block.release();

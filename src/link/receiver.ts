@@ -1,96 +1,87 @@
 /** The receiving element's processor. `rdd37demux` and `tr07depay` differ only in their depayloader. */
 import type { Host, InputBuffer, Processor } from '../host/processor.js';
-import { Demultiplexer, type ProgramListener } from '../mpegts/demultiplexer.js';
-import { nameStream, type ProgramMap, type StreamInfo } from '../mpegts/psi.js';
+import { PACKET_SIZE } from '../mpegts/packet.js';
 import { PacketSync } from '../mpegts/sync.js';
-import type { PictureSink, VideoDepayloader } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
+import { packetsIn, payloadStart } from '../st2022/rtp.js';
 import { ProgramClock } from './program-clock.js';
-import type { ReceiverStats } from './receiver-definition.js';
-import { VideoOutput } from './video-output.js';
+import type { ReceiverSettings, ReceiverStats } from './receiver-definition.js';
+import { Streams, type ReceivingMapping } from './streams.js';
 
-export interface ReceivingMapping<VideoStats> {
-  /** What `nameStream` calls its video. */
-  readonly video: string;
-  depayloader(sink: PictureSink): VideoDepayloader<VideoStats>;
-}
-
-export class Receiver<VideoStats>
-  implements Processor<ReceiverStats & VideoStats>, ProgramListener
-{
-  private readonly demux = new Demultiplexer(this);
-  private readonly sync = new PacketSync(this.demux);
+export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStats> {
   private readonly clock: ProgramClock;
-  private readonly output: VideoOutput;
-  private readonly video: VideoDepayloader<VideoStats>;
-  private videoPid: number | undefined;
+  private readonly streams: Streams<VideoStats>;
+  private readonly sync: PacketSync;
+  private bytes = 0;
 
   constructor(
     private readonly host: Host,
-    private readonly mapping: ReceivingMapping<VideoStats>,
+    settings: ReceiverSettings,
+    mapping: ReceivingMapping<VideoStats>,
   ) {
     this.clock = new ProgramClock(host);
-    this.output = new VideoOutput(host, this.clock);
-    this.video = mapping.depayloader(this.output);
+    this.streams = new Streams(host, settings, this.clock, mapping);
+    this.sync = new PacketSync(this.streams.demux);
   }
 
   buffer(_pad: string, { data, time }: InputBuffer): void {
     this.clock.arrival = time;
-    this.sync.push(data);
+    this.bytes += data.length;
+    const packets = this.sync.midPacket ? 0 : packetsIn(data);
+    const start = payloadStart(data);
+    this.sync.push(packets > 0 ? data.subarray(start, start + packets * PACKET_SIZE) : data);
   }
 
-  programChanged(map: ProgramMap, all: readonly (ProgramMap | undefined)[]): void {
-    const isOurs = (stream: StreamInfo): boolean => nameStream(stream) === this.mapping.video;
-    const stream = map.streams.find(isOurs);
-    if (stream) {
-      if (this.videoPid !== stream.pid) this.demux.route(stream.pid, this.video);
-      this.videoPid = stream.pid;
-      this.demux.pcrPid = map.pcrPid;
-      this.output.open(this.video.describe(stream));
-      this.host.noMorePads();
-    } else if (this.videoPid === undefined && all.every(Boolean)) {
-      const held = all.flatMap((program) => program?.streams.map(nameStream) ?? []).join(', ');
-      throw new Refusal(`The stream has no ${this.mapping.video}. It holds ${held || 'nothing'}.`);
-    }
+  advance(): void {
+    this.streams.advance();
   }
 
-  pcr(pcr: number, discontinuity: boolean): void {
-    this.clock.pcr(pcr, discontinuity);
-  }
-
-  reconfigure(): void {
-    this.output.reconfigure();
+  reconfigure(pad: string): void {
+    if (pad === 'video') this.streams.output.reconfigure();
   }
 
   flush(): void {
-    this.video.interrupt(false);
+    this.streams.interrupt(false);
     this.sync.reset();
-    this.demux.interrupt();
-    this.output.interrupt();
     this.clock.interrupt();
   }
 
   end(): void {
-    this.video.interrupt(true);
-    if (this.videoPid === undefined)
-      throw new Refusal('The input ended before a program was found in it.');
+    const { streams } = this;
+    streams.interrupt(true);
+    if (streams.program === undefined) throw new Refusal(this.whyNoProgram());
+    if (streams.output.counts.frames === 0 && streams.output.complaint)
+      throw new Refusal(streams.output.complaint);
+    streams.audio.gap(0, 0);
     this.host.end();
   }
 
   stats(): ReceiverStats & VideoStats {
+    const { demux, output, audio, anc, video } = this.streams;
     return {
-      format: this.output.format?.name ?? '',
-      packets: this.demux.packetCount,
-      'sync-losses': this.demux.syncLosses,
-      'continuity-errors': this.demux.continuityErrors,
-      'crc-errors': this.demux.crcErrors,
-      ...this.output.counts,
-      ...this.video.stats(),
+      format: output.format?.name ?? '',
+      packets: demux.packetCount,
+      'sync-losses': demux.syncLosses,
+      'continuity-errors': demux.continuityErrors,
+      'crc-errors': demux.crcErrors,
+      ...output.counts,
+      ...audio.stats(),
+      ...anc.stats(),
+      ...video.stats(),
     };
   }
 
   close(): void {
-    this.video.close();
+    this.streams.close();
     this.sync.close();
+  }
+
+  private whyNoProgram(): string {
+    const { demux } = this.streams;
+    if (this.bytes === 0)
+      return 'The input ended before any data came. Check the file or the source.';
+    if (demux.packetCount === 0)
+      return 'The input is no transport stream of 188-byte packets. Check the file or the source.';
+    return `The input ended before its ${demux.hasPat ? 'PMT' : 'PAT'} came, so its streams are unknown. Record the whole program.`;
   }
 }

@@ -41,6 +41,7 @@ export class Scheduler {
   private grid: FrameGrid | undefined;
   private sending: { frame: OutgoingFrame; end: number } | undefined;
   private lastFrameIndex = -Infinity;
+  private noVideoBefore = -Infinity;
   private waitingSince: number | undefined;
   /** From a period's start to its PTS, in ticks. It only grows, so that no PTS goes back. */
   private delay = 0;
@@ -71,11 +72,17 @@ export class Scheduler {
     this.frames.push({ frame, time: frame.time ?? (this.host.live ? this.present : undefined) });
   }
 
+  /** No frame will come before this time. */
+  skipVideo(until: number): void {
+    this.noVideoBefore = until;
+  }
+
   /** Drops all frames. What comes next starts a new timeline. */
   reset(): void {
     for (const { frame } of this.frames.splice(0)) frame.release();
     this.stopSending();
     this.grid = this.waitingSince = undefined;
+    this.noVideoBefore = -Infinity;
     for (const companion of this.companions) companion.reset();
   }
 
@@ -104,7 +111,8 @@ export class Scheduler {
     const index = head ? this.indexOf(head.time, grid) : Infinity;
     if (head && index < grid.next) return this.beginFrame(grid, index);
 
-    const audioGoesOn = this.videoOver && !this.clocked && !this.idle;
+    const noFrameDue = this.videoOver || grid.indexAt(this.noVideoBefore) > grid.next;
+    const audioGoesOn = noFrameDue && !this.clocked && !this.idle;
     if (!(head ?? audioGoesOn) || !this.companionsAreReady(grid, head?.frame)) return false;
     if (index === grid.next) return this.beginFrame(grid, index);
 
@@ -121,16 +129,16 @@ export class Scheduler {
   private gridForNextPeriod(): FrameGrid | undefined {
     const [head] = this.frames;
     const { grid } = this;
-    if (!head && (grid || !this.videoOver)) return grid;
+    if (!head && (!this.videoOver || (grid && this.clocked))) return grid;
 
-    const rate = head?.frame.service.rate ?? AUDIO_ONLY_RATE;
+    const rate = head?.frame.service.rate ?? grid?.rate ?? AUDIO_ONLY_RATE;
     const others = Math.min(...this.companions.map(({ earliest }) => earliest ?? Infinity));
     const time = head ? (head.time ?? grid?.nextTime ?? 0) : others;
-    if (time === Infinity) return undefined;
+    if (time === Infinity) return grid;
 
     if (!grid || time - grid.nextTime > LONGEST_GAP) {
       const fresh = new FrameGrid(rate, time);
-      if (!this.clocked && !this.companionsAreReady(fresh, head?.frame)) return undefined;
+      if (!grid && !this.clocked && !this.companionsAreReady(fresh)) return undefined;
 
       // Stored audio that starts before the picture is not cut off.
       const lead = this.host.live || time - others > LONGEST_GAP ? 0 : time - others;
@@ -160,7 +168,7 @@ export class Scheduler {
     this.delay = Math.max(this.delay, Math.ceil(delay / PTS_TICK));
   }
 
-  private companionsAreReady(grid: FrameGrid, frame: OutgoingFrame | undefined): boolean {
+  private companionsAreReady(grid: FrameGrid, frame?: OutgoingFrame): boolean {
     const { host } = this;
     const cutThrough = this.clocked && frame?.complete === false;
     if (!cutThrough && !this.companions.every((companion) => companion.isReady(grid))) {
@@ -192,12 +200,17 @@ export class Scheduler {
   }
 
   private open(grid: FrameGrid): void {
-    const period = this.periodAt(grid, grid.next++);
-    for (const companion of this.companions) companion.open(period, grid);
+    const index = grid.next++;
+    const period = this.periodAt(grid, index);
+    for (const companion of this.companions) {
+      companion.open(period);
+      if (this.videoOver && this.frames.length === 0 && companion.lag)
+        grid.steer(index, period.time + companion.lag);
+    }
   }
 
   private beginFrame(grid: FrameGrid, index: number): true {
-    const head = this.frames.shift();
+    const [head] = this.frames;
     if (!head) return true;
     const { frame, time } = head;
 
@@ -206,6 +219,7 @@ export class Scheduler {
     this.lastFrameIndex = index;
     if (this.host.live && !this.admit(grid, index, frame)) {
       if (index === grid.next) this.open(grid);
+      this.frames.shift();
       frame.release();
       return true;
     }
@@ -215,6 +229,7 @@ export class Scheduler {
     if (index === grid.next) this.open(grid);
     if (time !== undefined) grid.steer(index, time);
 
+    this.frames.shift();
     this.program.service = frame.service;
     for (const companion of this.companions) companion.accompany?.(frame, period);
     frame.begin(period.pts);

@@ -7,6 +7,8 @@ import {
   type SettingsOf,
   type StatsOf,
 } from '../host/definition.js';
+import { ANC_CAPS } from '../st2038/packet.js';
+import { AUDIO_INPUT_CAPS } from '../st302/raw-audio.js';
 
 function pid<const Default extends number>(
   value: Default,
@@ -16,10 +18,21 @@ function pid<const Default extends number>(
 }
 
 export const SENDER_PADS = {
+  'audio_%u': {
+    direction: 'sink',
+    caps: 'audio/x-raw',
+    preferred: AUDIO_INPUT_CAPS,
+    blurb: 'S16LE, S24LE or S32LE at 48 kHz. A pad takes one of the four PIDs for every 8 channels',
+  },
+  anc: {
+    direction: 'sink',
+    caps: ANC_CAPS,
+    blurb: "Ancillary packets, sparse, each with its frame's time",
+  },
   src: {
     direction: 'src',
     always: true,
-    caps: 'video/mpegts, systemstream=true, packetsize=188',
+    caps: 'video/mpegts, systemstream=true, packetsize=188; application/x-rtp, media=video, clock-rate=90000, encoding-name=MP2T',
     blurb: 'The constant-rate stream; each buffer has its sending time',
   },
 } as const satisfies Record<string, PadTemplate>;
@@ -56,6 +69,38 @@ export const SENDER_PROPERTIES = {
   'pmt-pid': pid(0x20, 'PID of the program map table'),
   'pcr-pid': pid(0x1ff, 'PID of the PCR; it may be the video PID'),
   'video-pid': pid(0x100, 'PID of the video'),
+  'audio-pid': pid(0x110, 'PID of the first audio stream; the others follow it'),
+  'anc-pid': pid(0x120, 'PID of the ancillary data'),
+  'anc-metas': {
+    type: 'enum',
+    default: 'auto',
+    values: {
+      auto: 'Add the PID, and rate for it, at the first meta',
+      always: 'Have the PID and its rate from the start',
+      never: 'Ignore them',
+    },
+    blurb: 'Whether to send the caption, AFD, bar, time code and ancillary metas of the video',
+  },
+  ssrc: {
+    type: 'uint',
+    default: 0xffffffff,
+    min: 0,
+    max: 0xffffffff,
+    blurb: 'RTP SSRC (4294967295 = random)',
+  },
+  'seqnum-offset': {
+    type: 'int',
+    default: -1,
+    min: -1,
+    max: 0xffff,
+    blurb: 'First RTP sequence number (-1 = random)',
+  },
+  strict: {
+    type: 'boolean',
+    default: false,
+    blurb:
+      'Refuse video that is outside the standard, and too much ancillary data, instead of warning',
+  },
 } as const satisfies Properties;
 
 export const SENDER_STATS = {
@@ -66,6 +111,14 @@ export const SENDER_STATS = {
   'frames-missing': counter('Frame periods for which no frame came'),
   'frames-late': counter('Live frames sent after their presentation time'),
   'frames-dropped': counter('Live frames that came too late to send'),
+  'audio-gaps': counter('Breaks in the audio timestamps'),
+  'audio-silence': counter('Samples of silence sent where a pad had none'),
+  'audio-dropped': counter('Samples that came after their time had been sent'),
+  'anc-packets': counter('Ancillary packets sent'),
+  'anc-faults': counter('Those with wrong parity or checksum, and input that was no packet'),
+  'anc-excluded': counter('Embedded audio, audio control and EDH packets left out'),
+  'anc-overloads': counter('Packets past the limit of TR-07 Table 4, sent late'),
+  'anc-dropped': counter('Packets dropped because a second of them was already waiting'),
 };
 
 export type SenderSettings = SettingsOf<typeof SENDER_PROPERTIES>;

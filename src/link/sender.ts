@@ -4,12 +4,16 @@ import type { Structure } from '../host/structure.js';
 import { Multiplexer } from '../mpegts/multiplexer.js';
 import type { OutgoingFrame, VideoPayloader } from '../mpegts/video.js';
 import { MILLISECOND } from '../time.js';
-import { Outlet } from './outlet.js';
+import { AncSender } from './anc-sender.js';
+import { AudioSender } from './audio-sender.js';
+import { Outlet, type Carriage } from './outlet.js';
 import { Program } from './program.js';
 import { Scheduler } from './scheduler.js';
 import type { SenderSettings, SenderStats } from './sender-definition.js';
 
 export interface SendingMapping<VideoStats> {
+  /** What to give where the caps leave it open. */
+  readonly carriage: Carriage;
   payloader(onFrame: (frame: OutgoingFrame) => void): VideoPayloader<VideoStats>;
 }
 
@@ -19,6 +23,8 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
   private readonly program: Program;
   private readonly scheduler: Scheduler;
   private readonly video: VideoPayloader<VideoStats>;
+  private readonly audio: AudioSender;
+  private readonly anc: AncSender;
   /** Each sink pad, and whether it has ended. */
   private readonly pads = new Map<string, boolean>();
   private ended = false;
@@ -33,9 +39,12 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
       pcr: settings['pcr-pid'],
       video: settings['video-pid'],
     });
-    this.outlet = new Outlet(host, this.mux, settings);
-    this.program = new Program(host, settings, this.mux, this.outlet, []);
-    this.scheduler = new Scheduler(host, settings, this.mux, this.outlet, this.program, []);
+    this.audio = new AudioSender(host, settings['audio-pid']);
+    this.anc = new AncSender(host, settings);
+    const companions = [this.audio, this.anc];
+    this.outlet = new Outlet(host, this.mux, settings, mapping.carriage);
+    this.program = new Program(host, settings, this.mux, this.outlet, companions);
+    this.scheduler = new Scheduler(host, settings, this.mux, this.outlet, this.program, companions);
     this.video = mapping.payloader((frame) => {
       this.scheduler.add(frame);
     });
@@ -44,24 +53,39 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
 
   padAdded(pad: string): void {
     this.pads.set(pad, false);
+    if (pad === 'anc') this.anc.addPad();
+    else if (pad !== 'video') this.audio.addPad(pad);
   }
 
+  /** What it had delivered is still sent, and its PID stays. */
   padRemoved(pad: string): void {
     this.end(pad);
     this.pads.delete(pad);
   }
 
-  caps(_pad: string, caps: Structure): void {
-    this.video.caps(caps);
+  caps(pad: string, caps: Structure): void {
+    if (pad === 'video') this.video.caps(caps);
+    else if (pad !== 'anc') this.audio.setCaps(pad, caps);
   }
 
-  buffer(_pad: string, buffer: InputBuffer): void {
-    this.video.buffer(buffer);
+  buffer(pad: string, buffer: InputBuffer): void {
+    if (pad === 'video') this.video.buffer(buffer);
+    else if (pad === 'anc') this.anc.push(buffer);
+    else this.audio.push(pad, buffer);
+  }
+
+  gap(pad: string, time: number, duration: number): void {
+    if (pad === 'video') this.scheduler.skipVideo(time + duration);
+    else if (pad === 'anc') this.anc.skip(time + duration);
+    else this.audio.trackOf(pad)?.skip(time + duration);
   }
 
   flush(pad: string, whole: boolean): void {
     this.pads.set(pad, false);
     if (pad === 'video') this.video.interrupt?.();
+    else if (pad === 'anc') this.anc.clear();
+    else this.audio.trackOf(pad)?.clear();
+
     if (!whole) return;
     this.scheduler.reset();
     this.ended = false;
@@ -69,7 +93,9 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
 
   end(pad: string): void {
     this.pads.set(pad, true);
-    if (pad === 'video') this.video.interrupt?.();
+    const input = pad === 'anc' ? this.anc : this.audio.trackOf(pad);
+    if (input) input.ended = true;
+    else this.video.end?.();
   }
 
   advance(): void {
@@ -85,8 +111,9 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
     this.host.end();
   }
 
-  wants(): boolean {
-    return this.scheduler.backlog === 0;
+  wants(pad: string): boolean {
+    if (pad === 'video') return this.scheduler.backlog === 0;
+    return !(pad === 'anc' ? this.anc : this.audio.trackOf(pad))?.full;
   }
 
   stats(): SenderStats & VideoStats {
@@ -95,12 +122,14 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
       packets: this.mux.packets,
       'null-packets': this.mux.nullPackets,
       ...this.scheduler.counts,
+      ...this.audio.stats(),
+      ...this.anc.counts,
       ...this.video.stats(),
     };
   }
 
   close(): void {
-    this.video.interrupt?.();
+    for (const pad of this.pads.keys()) this.flush(pad, false);
     this.scheduler.reset();
   }
 }

@@ -1,31 +1,57 @@
-/** The receiver's `video` pad: caps, timestamps and counts for either mapping's frames. */
+/** The receiver's `video` pad: caps, timestamps, metas and counts for either mapping's frames. */
+import { metasNamed, type Meta } from '../host/metas.js';
 import { BufferFlag, type Host } from '../host/processor.js';
 import type { Structure } from '../host/structure.js';
 import { PTS_TICK } from '../mpegts/packet.js';
 import type { IncomingPicture, PictureFormat, PictureSink } from '../mpegts/video.js';
-import { periodOf } from '../time.js';
+import { metasFromPackets } from '../st2038/metas.js';
+import { MILLISECOND, periodOf, SECOND } from '../time.js';
+import type { AncReceiver } from './anc-receiver.js';
 import type { ProgramClock } from './program-clock.js';
+import type { ReceiverSettings } from './receiver-definition.js';
+
+/** Stored input has no deadline, so a frame waits this long for its ancillary data. */
+const PATIENCE = 250 * MILLISECOND;
+
+/** A longer run of lost frames is left as a gap. */
+const LONGEST_STAND_IN = SECOND;
+
+interface Placed {
+  readonly picture: IncomingPicture;
+  /** On the program's timeline. */
+  readonly time: number | undefined;
+  readonly discont: boolean;
+}
 
 export class VideoOutput implements PictureSink {
   readonly counts = { frames: 0, 'frames-damaged': 0, 'frames-lost': 0 };
   format: PictureFormat | undefined;
+  caps: Structure | undefined;
   /** Why the video could not be read, if it could not. */
   complaint: string | undefined;
+  opened = false;
 
-  private opened = false;
-  private caps: Structure | undefined;
-  private period: number | undefined;
-  /** On the program's timeline. */
+  /** What the mapping would give in place of a frame that never came. */
+  standIn: (() => Pick<IncomingPicture, 'block' | 'data'> | undefined) | undefined;
+  /** Called with the running time of each frame given. */
+  onFrame: ((time: number, duration: number) => void) | undefined;
+
+  private period = 0;
   private expected: number | undefined;
   private discont = true;
+  private lossSeen = false;
+  /** A frame that waits for ancillary data that may follow it. */
+  private held: (Placed & { deadline: number }) | undefined;
 
   constructor(
     private readonly host: Host,
+    private readonly settings: ReceiverSettings,
     private readonly clock: ProgramClock,
+    private readonly anc: AncReceiver,
   ) {}
 
-  open(format: PictureFormat | undefined): void {
-    if (!this.opened) this.host.open('video', { caps: format?.offer[0] });
+  open(caps: Structure | undefined): void {
+    if (!this.opened) this.host.open('video', { caps });
     this.opened = true;
   }
 
@@ -34,10 +60,29 @@ export class VideoOutput implements PictureSink {
     this.caps = undefined;
   }
 
-  /** The next frame does not follow the last. */
-  interrupt(): void {
-    this.expected = undefined;
+  /** Gives the frame that is held, if `deliver`. The next frame does not follow it. */
+  interrupt(deliver: boolean): void {
+    if (deliver) this.release();
+    this.held?.picture.block.release();
+    this.held = this.expected = undefined;
     this.discont = true;
+  }
+
+  /** Gives the frame that is held, once nothing more is likely to come for it. */
+  advance(): void {
+    const { held, host } = this;
+    if (!held) return;
+    const passed = this.anc.latest >= (held.time ?? 0) + 0.75 * this.period;
+    if (passed || host.now >= held.deadline) this.release();
+    else host.wakeAt(held.deadline);
+  }
+
+  /** A PTS is rounded to 90 kHz; the frame rate knows better. */
+  snap(time: number): number {
+    const { expected, period } = this;
+    if (expected === undefined || period === 0) return time;
+    const nearest = expected + Math.round((time - expected) / period) * period;
+    return Math.abs(time - nearest) < 1.1 * PTS_TICK ? nearest : time;
   }
 
   timeOf(pts: number): number {
@@ -46,31 +91,38 @@ export class VideoOutput implements PictureSink {
 
   negotiate(format: PictureFormat): Structure {
     if (format === this.format && this.caps) return this.caps;
+    this.release();
     this.host.log('info', `The video is ${format.name}`);
     this.format = format;
-    this.period = format.rate && periodOf(format.rate);
+    this.period = format.rate ? periodOf(format.rate) : 0;
     return (this.caps = this.host.negotiate('video', format.offer));
   }
 
   part(picture: IncomingPicture): void {
-    this.push(picture, this.placeOf(picture));
+    this.push(this.place(picture), picture.metas);
   }
 
   frame(picture: IncomingPicture): void {
-    const time = this.placeOf(picture);
+    const placed = this.place(picture);
+    this.expected = placed.time === undefined ? undefined : placed.time + this.period;
     this.counts.frames++;
-    this.counts['frames-lost'] += picture.missed ?? 0;
-    if (picture.flags & BufferFlag.corrupted) this.counts['frames-damaged']++;
-    this.discont ||= Boolean(picture.missed);
+    if (picture.repeated ?? picture.flags & BufferFlag.corrupted) this.counts['frames-damaged']++;
 
-    this.push(picture, time);
-    this.expected = time === undefined ? undefined : time + (this.period ?? 0);
+    picture.block.retain();
+    const wait = this.host.live ? this.settings['anc-wait'] * MILLISECOND : PATIENCE;
+    this.held = { ...placed, deadline: this.host.now + wait };
+    const mayWait = this.anc.active && this.settings['anc-metas'] && this.settings['anc-wait'] > 0;
+    if (!mayWait || picture.flags & BufferFlag.marker) this.release();
+  }
+
+  noteLoss(): void {
+    this.lossSeen = true;
   }
 
   lost(): void {
     this.counts['frames-lost']++;
     this.discont = true;
-    if (this.expected !== undefined) this.expected += this.period ?? 0;
+    if (this.expected !== undefined) this.expected += this.period;
   }
 
   complain(cause: string, text: string): void {
@@ -78,20 +130,66 @@ export class VideoOutput implements PictureSink {
     this.host.warn(cause, text);
   }
 
-  /** A PTS is rounded to 90 kHz; the frame rate knows better. */
-  private placeOf({ time }: IncomingPicture): number | undefined {
-    const { expected } = this;
-    if (time === undefined || expected === undefined) return time ?? expected;
-    return Math.abs(time - expected) < 1.5 * PTS_TICK ? expected : time;
+  private place(picture: IncomingPicture): Placed {
+    this.release();
+    const time = picture.time === undefined ? this.expected : this.snap(picture.time);
+    const gap =
+      time === undefined || this.expected === undefined
+        ? 0
+        : Math.round((time - this.expected) / this.period);
+    const missed = picture.missed ?? (this.lossSeen && gap > 0 && gap < Infinity ? gap : 0);
+    // A frame that the loss cut short comes before those that it took whole.
+    this.lossSeen &&= picture.repeated === true;
+    if (missed > 0) this.makeUpFor(missed);
+
+    const { discont } = this;
+    this.discont = false;
+    return { picture, time, discont };
   }
 
-  private push({ block, data, flags, metas }: IncomingPicture, time: number | undefined): void {
+  private makeUpFor(missed: number): void {
+    const standIn = missed * this.period <= LONGEST_STAND_IN ? this.standIn?.() : undefined;
+    if (!standIn) {
+      this.counts['frames-lost'] += missed;
+      this.discont = true;
+      return;
+    }
+    const flags = this.caps?.string('alignment') === 'slice' ? BufferFlag.marker : 0;
+    for (let n = 0; n < missed; n++)
+      this.frame({ ...standIn, time: undefined, flags, repeated: true });
+    this.release();
+  }
+
+  private release(): void {
+    const { held } = this;
+    if (!held) return;
+    this.held = undefined;
+    this.push(held, this.metasOf(held));
+    held.picture.block.release();
+    if (held.time !== undefined) this.onFrame?.(this.clock.runningTime(held.time), this.period);
+  }
+
+  /** A frame has one time code: that of its ancillary data, which knows of dropped frames. */
+  private metasOf({ picture: { metas = [] }, time }: Placed): readonly Meta[] {
+    const { format } = this;
+    if (time === undefined || !this.anc.active) return metas;
+    const packets = this.anc.take(time, this.period || 20 * MILLISECOND);
+    if (!format?.rate || !this.settings['anc-metas']) return metas;
+
+    const all = [...metasFromPackets(packets, { ...format, rate: format.rate }), ...metas];
+    const [timecode] = metasNamed(all, 'timecode');
+    return all.filter((meta) => meta.name !== 'timecode' || meta === timecode);
+  }
+
+  private push(
+    { picture: { block, data, flags }, time, discont }: Placed,
+    metas: readonly Meta[] | undefined,
+  ): void {
     this.host.push('video', {
       ...{ block, data, metas },
       time: time === undefined ? undefined : this.clock.runningTime(time),
-      duration: this.period,
-      flags: flags | (this.discont ? BufferFlag.discont : 0),
+      duration: this.period || undefined,
+      flags: flags | (discont ? BufferFlag.discont : 0),
     });
-    this.discont = false;
   }
 }

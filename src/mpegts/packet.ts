@@ -10,6 +10,7 @@
  *          6   PCR: base (33), reserved (6), extension (9)
  */
 import { setU16, setU32, u16, u32, u8 } from '../bytes.js';
+import { heap } from '../memory/heap.js';
 import { SECOND, wrap } from '../time.js';
 
 export const PACKET_SIZE = 188;
@@ -74,6 +75,11 @@ export function payloadOf(bytes: Uint8Array, at: number): Uint8Array {
   const end = at + PACKET_SIZE;
   if (!hasPayload(bytes, at)) return bytes.subarray(end, end);
   return bytes.subarray(hasAdaptation(bytes, at) ? at + 5 + u8(bytes, at + 4) : at + 4, end);
+}
+
+/** The payloads of a run of packets in the heap. */
+export function payloadsOf(address: number, count: number): Uint8Array[] {
+  return Array.from({ length: count }, (_, n) => payloadOf(heap, address + n * PACKET_SIZE));
 }
 
 /** One PID's packets, on their way out. */

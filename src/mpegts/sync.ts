@@ -37,6 +37,11 @@ export class PacketSync {
 
   constructor(private readonly sink: PacketSink) {}
 
+  /** Whether the last buffer ended inside a packet. */
+  get midPacket(): boolean {
+    return this.locked && this.carried > 0;
+  }
+
   /** `data` must be in the heap. */
   push(data: Uint8Array): void {
     let at = data.byteOffset;

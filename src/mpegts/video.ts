@@ -35,6 +35,7 @@ export interface VideoPayloader<Stats> {
   buffer(buffer: InputBuffer): void;
   /** Nothing more will come for the frame in progress. */
   interrupt?(): void;
+  end?(): void;
   stats(): Stats;
 }
 
@@ -47,6 +48,8 @@ export interface IncomingPicture {
   readonly metas?: readonly Meta[];
   /** Frames that never came, before this one. */
   readonly missed?: number;
+  /** It is an earlier frame, in place of one that was damaged. */
+  readonly repeated?: boolean;
 }
 
 /** A received video format. */
@@ -62,6 +65,8 @@ export interface PictureFormat {
 
 /** Where a depayloader's frames go. */
 export interface PictureSink {
+  /** As last negotiated. */
+  readonly caps: Structure | undefined;
   /** Places a PTS on the program's timeline, which neither wraps nor jumps. */
   timeOf(pts: number): number;
   /** Call before each frame: returns the caps that it must have. */
@@ -70,6 +75,8 @@ export interface PictureSink {
   frame(picture: IncomingPicture): void;
   /** An earlier part of a frame. */
   part(picture: IncomingPicture): void;
+  /** Packets were lost, so a gap before the next frame is not the sender's doing. */
+  noteLoss(): void;
   /** A frame was lost, or too damaged to give. */
   lost(): void;
   /** The video cannot be read, for this reason. */
@@ -77,8 +84,10 @@ export interface PictureSink {
 }
 
 export interface VideoDepayloader<Stats> extends StreamReader {
-  /** Takes the stream's entry in a new PMT. Returns what to expect, if the entry says. */
-  describe(stream: StreamInfo): PictureFormat | undefined;
+  /** Takes the stream's entry in a new PMT. Returns the caps to expect, if the entry says. */
+  describe(stream: StreamInfo): Structure | undefined;
+  /** What to give in place of a frame that never came, if anything. */
+  standIn?(): Pick<IncomingPicture, 'block' | 'data'> | undefined;
   /** Gives the frame in progress as it is, if `deliver`, and forgets it. */
   interrupt(deliver: boolean): void;
   stats(): Stats;

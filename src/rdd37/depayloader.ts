@@ -1,6 +1,7 @@
 /** RDD 37 packets into raw video frames. Lines are unpacked as they come, while still in cache. */
 import { sameBytes } from '../bytes.js';
 import { BufferFlag } from '../host/processor.js';
+import type { Structure } from '../host/structure.js';
 import { Block, heap } from '../memory/heap.js';
 import { counterOf, PACKET_SIZE, PAYLOAD_SIZE } from '../mpegts/packet.js';
 import { readPesHeader } from '../mpegts/pes.js';
@@ -116,12 +117,13 @@ export class Rdd37Depayloader implements VideoDepayloader<Rdd37Stats> {
     private readonly options: Rdd37Options,
   ) {}
 
-  describe(stream: StreamInfo): PictureFormat | undefined {
+  describe(stream: StreamInfo): Structure | undefined {
     const descriptor = findDescriptor(stream);
     const format = descriptor && readDescriptor(descriptor);
     this.described = format && !faultIn(format) ? format : undefined;
     if (!this.described) return undefined;
-    return pictureFormatOf(this.described, this.layOut(this.described), this.options.colourModel);
+    return pictureFormatOf(this.described, this.layOut(this.described), this.options.colourModel)
+      .offer[0];
   }
 
   payload(payload: Uint8Array, unitStart: boolean): void {

@@ -1,0 +1,178 @@
+/** One of the receiver's audio pads: one PID's channels, or chosen AES3 pairs of all of them. */
+import { BufferFlag, type Host } from '../host/processor.js';
+import { Refusal } from '../refusal.js';
+import { SAMPLE_DURATION, SAMPLE_RATE, silence } from '../st302/payload.js';
+import { audioCaps } from '../st302/raw-audio.js';
+import type { AudioPacket } from '../st302/reader.js';
+import type { Route } from '../st302/sample-queue.js';
+import { AudioSource, AudioTimeline } from './audio-timeline.js';
+import type { ProgramClock } from './program-clock.js';
+
+/** In samples: how far one PID may trail the others before it is filled with silence. */
+const LONGEST_LAG = SAMPLE_RATE / 10;
+const LARGEST_BUFFER = SAMPLE_RATE / 4;
+const LONGEST_FILL = 31 * SAMPLE_RATE;
+
+const DECKLINK_LAYOUTS = [2, 8, 16];
+
+/** Pairs are numbered from 0 through the PIDs, in the order of the PMT. */
+export type Pairs = 'all' | readonly number[];
+
+export function parsePairs(text: string): Pairs | undefined {
+  const trimmed = text.trim().toLowerCase();
+  if (trimmed === '') return undefined;
+  if (trimmed === 'all') return trimmed;
+
+  const pairs = trimmed.split(',').map((pair) => (/^\s*\d+\s*$/.test(pair) ? Number(pair) : NaN));
+  if (pairs.length <= 16 && pairs.every((pair) => pair < 16)) return pairs;
+  throw new Refusal(
+    `audio-pairs is "${text}". It must be "all", or up to 16 pair numbers from 0 to 15, such as 0,1,5.`,
+  );
+}
+
+export class AudioOutput {
+  /** Samples filled in. */
+  silent = 0;
+  opened = false;
+
+  private sources: AudioSource[] = [];
+  private readonly timeline = new AudioTimeline();
+  private routes: { source: AudioSource; route: Route }[] | undefined;
+  private channels = 0;
+  /** The first position that has not been given. */
+  private next: number | undefined;
+  private discont = true;
+
+  constructor(
+    private readonly host: Host,
+    private readonly clock: ProgramClock,
+    private readonly pad: string,
+    private readonly pairs: Pairs | undefined,
+  ) {}
+
+  /** Starts again with this many PIDs. */
+  setSources(count: number): void {
+    this.interrupt(true);
+    this.sources = Array.from({ length: count }, () => new AudioSource());
+    this.routes = undefined;
+  }
+
+  push(index: number, { pcm, afterLoss }: AudioPacket, time: number | undefined): void {
+    const source = this.sources[index];
+    if (!source || pcm.count === 0) {
+      pcm.block.release();
+      return;
+    }
+    if (pcm.channels !== source.channels && this.routes) this.give(this.reach(Math.max));
+    if (pcm.channels !== source.channels) this.routes = undefined;
+
+    let position = this.timeline.place(source, this.sources, time, afterLoss);
+    if (position === undefined || Math.abs(position - (this.next ?? 0)) > LONGEST_FILL) {
+      this.interrupt(true);
+      position = this.timeline.place(source, this.sources, time, afterLoss) ?? 0;
+    }
+    Object.assign(source, { start: position, channels: pcm.channels, stalled: false });
+    source.samples.add(position, pcm);
+
+    const started = this.next ?? Math.min(0, position);
+    for (const other of this.sources) {
+      other.stalled ||=
+        other !== source && position - Math.max(other.samples.end, started) > LONGEST_LAG;
+    }
+    this.give(this.reach(Math.min));
+  }
+
+  /** Lets a sink preroll although no audio has come. */
+  gap(time: number, duration: number): void {
+    if (this.next !== undefined) return;
+    if (!this.opened)
+      this.negotiate(this.pairs && this.pairs !== 'all' ? 2 * this.pairs.length : 2);
+    this.host.gap(this.pad, time, duration);
+  }
+
+  /** Gives what is held, if `deliver`. What comes next starts a new timeline. */
+  interrupt(deliver: boolean): void {
+    if (deliver) this.give(this.reach(Math.max));
+    for (const source of this.sources) source.restart();
+    this.timeline.restart();
+    this.next = undefined;
+    this.discont = true;
+  }
+
+  /** The least or the most that the working PIDs have delivered. */
+  private reach(choose: (...ends: number[]) => number): number {
+    return choose(
+      ...this.sources.filter(({ stalled }) => !stalled).map(({ samples }) => samples.end),
+    );
+  }
+
+  private give(end: number): void {
+    if (!Number.isFinite(end)) return;
+    const routes = (this.routes ??= this.route());
+    this.next ??= Math.min(...this.sources.map(({ samples }) => samples.first));
+
+    while (this.next < end) {
+      const position: number = this.next;
+      const pcm = silence(this.channels, Math.min(end - position, LARGEST_BUFFER));
+      const copied = routes.map(({ source, route }) => source.samples.copyTo(pcm, position, route));
+      this.silent += pcm.count - Math.min(pcm.count, ...copied);
+
+      const { block, count } = pcm;
+      const time = this.clock.runningTime(this.timeline.timeOf(position));
+      const flags = this.discont ? BufferFlag.discont : 0;
+      this.host.push(this.pad, {
+        block,
+        data: block.bytes,
+        time,
+        duration: count * SAMPLE_DURATION,
+        flags,
+      });
+      block.release();
+      this.discont = false;
+      this.next = position + count;
+    }
+    for (const { samples } of this.sources) samples.dropBefore(this.next);
+  }
+
+  private route(): { source: AudioSource; route: Route }[] {
+    const { pairs, sources } = this;
+    const available = sources.flatMap((source) =>
+      Array.from({ length: source.channels / 2 }, (_, n) => ({ source, from: 2 * n })),
+    );
+    const chosen =
+      pairs && pairs !== 'all' ? pairs.map((pair) => available[pair]) : available.slice(0, 16);
+    if (chosen.includes(undefined)) {
+      this.host.warn(
+        'pairs',
+        `audio-pairs names a pair that the stream lacks: it has pairs 0 to ${available.length - 1}. That pair is silent.`,
+      );
+    }
+    this.negotiate(2 * chosen.length);
+
+    if (pairs && pairs !== 'all') {
+      return chosen.flatMap((pair, n) =>
+        pair ? { source: pair.source, route: { from: pair.from, to: 2 * n, channels: 2 } } : [],
+      );
+    }
+    return chosen.flatMap((pair, n) =>
+      pair?.from === 0
+        ? {
+            source: pair.source,
+            route: {
+              from: 0,
+              to: 2 * n,
+              channels: Math.min(pair.source.channels, this.channels - 2 * n),
+            },
+          }
+        : [],
+    );
+  }
+
+  private negotiate(channels: number): void {
+    const padded = this.pairs && DECKLINK_LAYOUTS.filter((layout) => layout >= channels);
+    const offer = [...new Set([...(padded ?? []), channels])].map(audioCaps);
+    if (!this.opened) this.host.open(this.pad, { caps: offer[0] });
+    this.opened = true;
+    this.channels = this.host.negotiate(this.pad, offer).number('channels') ?? channels;
+  }
+}

@@ -1,0 +1,20 @@
+/** The line-up signal: one frame of 75 % bars within TR-07, for use where there is no codec. */
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+
+import { packagePath } from '../package-root.js';
+
+/** Bits per pixel of each. */
+const BARS = { '720p': 3, '1080i': 3, '1080p': 3, '2160p': 4, '4320p': 4 } as const;
+
+export type BarsSize = keyof typeof BARS;
+
+export function hasBars(size: string): size is BarsSize {
+  return size in BARS;
+}
+
+export function storedBars(size: BarsSize): Buffer {
+  return gunzipSync(
+    readFileSync(packagePath('assets', `tr07-bars-${size}-${BARS[size]}bpp.jxs.gz`)),
+  );
+}
