@@ -1,7 +1,17 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  // Tests run the compiled package, as Node loads it. Through Vite, the long simulations crawl.
+  resolve: {
+    alias: [
+      {
+        find: /^(\.\.\/)+(?=(src|pipelines|scripts)\/)/,
+        replacement: `${import.meta.dirname}/dist/`,
+      },
+    ],
+  },
   test: {
+    server: { deps: { external: [`${import.meta.dirname}/dist/`] } },
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
     // Many tests run real pipelines, some of them live, so they get the machine to themselves.

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
 
 import tally from '../../dist/examples/tally.js';
-import { register } from '../../dist/src/index.js';
+import { register } from '../../src/index.js';
 import faulty from '../fixtures/faulty.js';
 import { scratch } from '../support/files.js';
 import { childrenOf, launch, rawVideo, run, sleep, until } from '../support/gst.js';

@@ -6,7 +6,7 @@ import { gunzipSync } from 'node:zlib';
 import { packagePath } from '../../src/package-root.js';
 
 /** Other people's files, which are not part of the project. */
-export const SHARED_SAMPLES = packagePath('..', 'shared', 'samples');
+const SHARED_SAMPLES = packagePath('..', 'shared', 'samples');
 export const hasSamples = existsSync(SHARED_SAMPLES);
 
 export function read(path) {

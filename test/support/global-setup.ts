@@ -1,9 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
-import { SHARED_SAMPLES } from './files.js';
-
 export default function setup() {
-  if (!existsSync(SHARED_SAMPLES)) {
-    console.log(`Skipping the tests on other people's samples: ${SHARED_SAMPLES} is absent.`);
-  }
+  execFileSync('npm', ['run', '-s', 'build'], { stdio: 'inherit' });
+  if (!existsSync('../shared/samples'))
+    console.log("Skipping the tests on other people's samples: ../shared/samples is absent.");
 }

@@ -33,7 +33,7 @@ export function launch(pipeline, options = {}) {
   return stdout;
 }
 
-export const hasElement = (name) => run('gst-inspect-1.0', ['--exists', name]).status === 0;
+export const hasElement = (name) => run('gst-inspect-1.0', [name]).status === 0;
 
 /** Starts a program that ends by itself within a minute, or is ended. */
 export function start(command, args, options = {}) {
@@ -73,3 +73,17 @@ export function childrenOf(pid) {
 
 export const rawVideo = (format, width, height, more = '') =>
   `video/x-raw,format=${format},width=${width},height=${height},framerate=25/1${more}`;
+
+/** SDI_TS_PEER is a command that runs programs in another installation: `chroot /some/debian-13`. */
+export function runPeer(command, args, options = {}) {
+  const [first, ...rest] = [
+    ...words(process.env.SDI_TS_PEER ?? '').filter(Boolean),
+    command,
+    ...args,
+  ];
+  return run(first, rest, options);
+}
+
+/** Whether that, or else this machine, has GStreamer 1.26 or later. */
+export const hasPeer =
+  Number(/version 1\.(\d+)/.exec(runPeer('gst-launch-1.0', ['--version']).text)?.[1]) >= 26;

@@ -1,8 +1,8 @@
 /** Pipelines in this process, through node-gtk and the built package. */
 import { onTestFinished } from 'vitest';
 
-import { loadGst } from '../../dist/src/host/node-gtk.js';
-import { register, Structure } from '../../dist/src/index.js';
+import { loadGst } from '../../src/host/node-gtk.js';
+import { register, Structure } from '../../src/index.js';
 
 register();
 export const Gst = loadGst();
