@@ -1,5 +1,6 @@
-/* The `sdits` plugin: the elements in the build's manifest. */
+/* The `sdits` plugin: the elements in the build's manifest, and the two sockets. */
 #include "host/define.h"
+#include "net/net.h"
 
 static gboolean register_described(GstPlugin *plugin, const gchar *description) {
   GType type = sdits_define_element(description);
@@ -25,7 +26,8 @@ static gboolean plugin_init(GstPlugin *plugin) {
   g_auto(GStrv) descriptions = g_strsplit(manifest, "\n\n", 0);
   for (gchar **description = descriptions; *description; description++)
     if (!register_described(plugin, *description)) return FALSE;
-  return TRUE;
+  return gst_element_register(plugin, "st2022sink", GST_RANK_NONE, sdits_udp_sink_get_type()) &&
+         gst_element_register(plugin, "st2022src", GST_RANK_NONE, sdits_udp_src_get_type());
 }
 
 #define PACKAGE "gst-sdi-ts"

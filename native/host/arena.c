@@ -1,6 +1,7 @@
 #include "arena.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -14,6 +15,9 @@
 /* How much upstream may fill, and downstream may keep, before they get system memory instead.
  * This is what lets an unlimited queue on either side never starve the worker. */
 #define NEIGHBOUR_LIMIT (384 * MIB)
+
+/* Kept in memory beyond what input has lately needed. */
+#define SPARE (16 * MIB)
 
 typedef struct {
   gsize address, size;
@@ -33,7 +37,8 @@ struct _SditsArena {
   GMutex lock;
   GArray *taken; /* Span, by address */
   gsize taken_bytes, borrowed_bytes;
-  GArray *returned; /* guint */
+  gsize touched, needed; /* the end of the input region's use: ever, and since the last trim */
+  GArray *returned;      /* guint */
 };
 
 G_DEFINE_TYPE(SditsArena, sdits_arena, GST_TYPE_ALLOCATOR)
@@ -77,7 +82,19 @@ static Claim *claim_input(SditsArena *self, gsize size, gsize limit) {
 
   g_array_insert_val(self->taken, i, span);
   self->taken_bytes += span.size;
+  self->needed = MAX(self->needed, span.address + span.size);
   return claim_new(self, span, 0);
+}
+
+void sdits_arena_trim(SditsArena *self) {
+  g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);
+  gsize keep = MAX(self->needed, SDITS_INPUT) + SPARE;
+  if (self->touched > keep)
+    fallocate(self->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, keep, self->touched - keep);
+  self->touched = MIN(MAX(self->touched, self->needed), keep);
+
+  Span *last = self->taken->len ? &g_array_index(self->taken, Span, self->taken->len - 1) : NULL;
+  self->needed = last ? last->address + last->size : 0;
 }
 
 static GstMemory *wrap_input(Claim *claim, gsize prefix, gsize size) {

@@ -13,6 +13,9 @@ guint8 *sdits_arena_at(SditsArena *self, gsize address);
 /* Memory in the input region, or NULL when that is full. */
 GstMemory *sdits_arena_take(SditsArena *self, gsize size, gsize *address);
 
+/* Gives the system back the input pages that have not been needed since the last call. */
+void sdits_arena_trim(SditsArena *self);
+
 /* Whether the buffer lies, in one piece, in this arena; and if so, where. */
 gboolean sdits_arena_find(SditsArena *self, GstBuffer *buffer, gsize *address);
 

@@ -1,4 +1,5 @@
 /* Turning queued input into one batch of records. */
+#include "../runs.h"
 #include "element.h"
 #include "metas.h"
 
@@ -60,6 +61,7 @@ static gboolean add_buffer(Batch *batch, guint pad, const SditsItem *item) {
                                                 .pad = pad,
                                                 .address = address,
                                                 .size = item->size,
+                                                .stride = sdits_run_get_stride(buffer),
                                                 .time = item->time,
                                                 .duration = item->duration,
                                                 .flags = GST_BUFFER_FLAGS(buffer)});

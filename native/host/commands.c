@@ -1,6 +1,7 @@
 /* Carrying out what the worker asks for. */
 #include <math.h>
 
+#include "../runs.h"
 #include "element.h"
 #include "metas.h"
 
@@ -13,14 +14,13 @@ static void push_buffer(SditsElement *self, SditsPad *pad, const SditsRecord *re
   buffer->pts = buffer->dts = sdits_time_from_record(record->time);
   buffer->duration = sdits_time_from_record(record->duration * pieces);
   GST_BUFFER_FLAGS(buffer) = record->flags;
+  if (pieces > 1) sdits_run_set_stride(buffer, record->stride);
 
   for (guint i = 0; i < self->metas->len; i++) sdits_meta_attach(buffer, self->metas->pdata[i]);
   g_ptr_array_set_size(self->metas, 0);
 
   sdits_source_enqueue(self, pad,
-                       (SditsItem){.object = GST_MINI_OBJECT(buffer),
-                                   .size = record->size,
-                                   .stride = pieces > 1 ? record->stride : 0});
+                       (SditsItem){.object = GST_MINI_OBJECT(buffer), .size = record->size});
 }
 
 static void push_event(SditsElement *self, SditsPad *pad, GstEvent *event) {

@@ -7,7 +7,8 @@ typedef struct {
   GstMiniObject *object; /* a buffer or an event */
   gsize size;
   gdouble time, duration; /* sink pads: in running time, as in a record */
-  guint stride;           /* source pads: push the buffer as a list of pieces of this size */
+  gint64 queued_at;       /* sink pads: monotonic µs */
+
 } SditsItem;
 
 #define SDITS_TYPE_PAD (sdits_pad_get_type())

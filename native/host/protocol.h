@@ -26,7 +26,8 @@ typedef enum {
   SDITS_TICK,    /* opens a batch: `time` now, `duration` upstream latency, `stride` log level */
   SDITS_CONTROL, /* a GstStructure as text */
   SDITS_META,    /* the same, describing a meta of the next BUFFER */
-  SDITS_BUFFER,  /* with a `stride`, a run of buffers of that size, each lasting `duration` */
+  SDITS_BUFFER,  /* with a `stride`, a run of buffers of that size; going out, each lasts `duration`
+                  */
   SDITS_GAP,
   SDITS_RETURN, /* the other side's `loan` is no longer in use */
   SDITS_PAUSE,  /* hold a sink pad's input back if `flags`, else let it come again */

@@ -6,6 +6,9 @@
 /* Even an idle worker gets a turn this often (µs), which is how its death is noticed. */
 #define HEARTBEAT (100 * 1000)
 
+/* The memory that a backlog took is given back after about this long (µs). */
+#define TRIM_INTERVAL (5 * G_USEC_PER_SEC)
+
 typedef struct {
   /* The worker's time: running time when live. Otherwise only time spent waiting counts, so
    * that neither a slow machine nor a blocked sink looks like an input that has stalled. */
@@ -15,6 +18,7 @@ typedef struct {
   /* Monotonic µs. */
   gint64 last_turn, alarm, gather;
   gboolean live;
+  guint epoch;
 } Timing;
 
 static gint64 next_turn(SditsElement *self, const Timing *timing) {
@@ -43,20 +47,34 @@ static gboolean wait_for_turn(SditsElement *self, Timing *timing) {
   return self->running;
 }
 
-static SditsRecord tick(SditsElement *self, Timing *timing) {
-  GstClockTime latency;
-  g_mutex_lock(&self->lock);
-  timing->live = sdits_sinks_are_live(self, &latency);
-  gboolean playing = self->playing;
-  g_mutex_unlock(&self->lock);
+/* When the oldest input came that the worker has yet to see, or else now. A worker that has fallen
+ * behind is told that time, so that it takes no input for missing that is only in the queue. */
+static gint64 seen_until(SditsElement *self, gint64 now) {
+  for (guint i = 0; i < self->sinks->len; i++) {
+    SditsPad *pad = self->sinks->pdata[i];
+    if (!pad->paused && pad->queue->len > 0)
+      now = MIN(now, g_array_index(pad->queue, SditsItem, 0).queued_at);
+  }
+  return now;
+}
 
+static SditsRecord tick(SditsElement *self, Timing *timing) {
   g_autoptr(GstClock) clock = gst_element_get_clock(GST_ELEMENT(self));
+  GstClockTime running = gst_element_get_current_running_time(GST_ELEMENT(self));
   timing->last_turn = g_get_monotonic_time();
+
+  GstClockTime latency;
+  SDITS_LOCKED(self);
+  gboolean was_live = timing->live;
+  timing->live = sdits_sinks_are_live(self, &latency);
+  if (timing->live != was_live || timing->epoch != self->epoch) timing->now = 0;
+  timing->epoch = self->epoch;
+
+  gdouble behind = (timing->last_turn - seen_until(self, timing->last_turn)) * 1e3;
   if (!timing->live)
     timing->now = timing->waited * 1e3;
-  else if (playing && clock)
-    timing->now =
-        GST_CLOCK_DIFF(gst_element_get_base_time(GST_ELEMENT(self)), gst_clock_get_time(clock));
+  else if (self->playing && GST_CLOCK_TIME_IS_VALID(running))
+    timing->now = MAX(timing->now, running - behind);
 
   return (SditsRecord){.kind = SDITS_TICK,
                        .time = timing->now,
@@ -126,7 +144,11 @@ static gboolean take_turn(SditsElement *self, Timing *timing) {
 static gpointer pump(gpointer data) {
   SditsElement *self = data;
   Timing timing = {0};
-  while (wait_for_turn(self, &timing) && take_turn(self, &timing)) continue;
+  for (gint64 trimmed = 0; wait_for_turn(self, &timing) && take_turn(self, &timing);) {
+    if (timing.last_turn - trimmed < TRIM_INTERVAL) continue;
+    sdits_arena_trim(self->arena);
+    trimmed = timing.last_turn;
+  }
   sdits_element_fail(self);
   return NULL;
 }

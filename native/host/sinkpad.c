@@ -2,12 +2,13 @@
 #include <gst/video/video.h>
 #include <math.h>
 
+#include "../runs.h"
 #include "element.h"
 #include "metas.h"
 
 /* A live source cannot wait, so its queue is deep enough to ride out a busy machine. */
 static gboolean is_full(SditsPad *pad) {
-  return pad->live ? sdits_pad_is_full(pad, 64 * MIB, 65536) : sdits_pad_is_full(pad, MIB, 4096);
+  return pad->live ? sdits_pad_is_full(pad, 256 * MIB, 262144) : sdits_pad_is_full(pad, MIB, 4096);
 }
 
 static gdouble running_time(const GstSegment *segment, GstClockTime timestamp) {
@@ -67,6 +68,7 @@ static GstFlowReturn receive(SditsElement *self, SditsPad *pad, GstBuffer *singl
   self->flow_told = TRUE;
   if (self->flow != GST_FLOW_OK) return self->flow;
 
+  gint64 now = g_get_monotonic_time();
   gboolean was_empty = pad->queue->len == 0;
   guint count = list ? gst_buffer_list_length(list) : 1;
   for (guint i = 0; i < count; i++) {
@@ -76,6 +78,7 @@ static GstFlowReturn receive(SditsElement *self, SditsPad *pad, GstBuffer *singl
 
     sdits_pad_enqueue(pad, (SditsItem){.object = GST_MINI_OBJECT(gst_buffer_ref(buffer)),
                                        .size = gst_buffer_get_size(buffer),
+                                       .queued_at = now,
                                        .time = running_time(&pad->segment, time),
                                        .duration = sdits_time_to_record(buffer->duration)});
   }
@@ -94,7 +97,8 @@ static GstFlowReturn chain_list(GstPad *pad, GstObject *parent, GstBufferList *l
 }
 
 static gboolean queue_event(SditsElement *self, SditsPad *pad, GstEvent *event) {
-  SditsItem item = {.object = GST_MINI_OBJECT(gst_event_ref(event))};
+  SditsItem item = {.object = GST_MINI_OBJECT(gst_event_ref(event)),
+                    .queued_at = g_get_monotonic_time()};
   if (GST_EVENT_TYPE(event) == GST_EVENT_GAP) {
     GstClockTime time, duration;
     gst_event_parse_gap(event, &time, &duration);
@@ -285,6 +289,7 @@ void sdits_sink_add(SditsElement *self, GstPadTemplate *template, const gchar *n
   gst_pad_set_event_function(pad, sink_event);
   gst_pad_set_query_function(pad, sink_query);
   gst_pad_set_activatemode_function(pad, activate);
+  sdits_pad_take_runs(pad, SDITS_RUNS_FROM_SOCKET);
   GST_PAD_SET_ACCEPT_TEMPLATE(pad);
   GST_PAD_SET_ACCEPT_INTERSECT(pad);
   gst_element_add_pad(GST_ELEMENT(self), pad);

@@ -1,5 +1,6 @@
 /* The downstream side. Each pad pushes from its own task, so one that blocks holds up no other
  * until its queue is full. */
+#include "../runs.h"
 #include "element.h"
 
 /* Live output is paced downstream, so its queue must hold the frames that are not yet due. */
@@ -37,26 +38,14 @@ void sdits_sources_forward(SditsElement *self, GstEvent *event) {
   }
 }
 
-/* Pieces that share the run's memory. Its flags go on the first. */
-static GstBufferList *split(GstBuffer *run, guint stride) {
-  GstMemory *memory = gst_buffer_peek_memory(run, 0);
-  guint count = (memory->size + stride - 1) / stride;
-  GstBufferList *list = gst_buffer_list_new_sized(count);
+static GstFlowReturn push_buffer(GstPad *pad, GstBuffer *buffer) {
+  guint stride = sdits_run_get_stride(buffer);
+  if (stride == 0 || sdits_peer_takes_runs(pad, SDITS_RUNS_TO_SOCKET))
+    return gst_pad_push(pad, buffer);
 
-  for (guint i = 0; i < count; i++) {
-    GstBuffer *piece = gst_buffer_new();
-    gsize offset = (gsize)i * stride;
-    gst_buffer_append_memory(piece,
-                             gst_memory_share(memory, offset, MIN(stride, memory->size - offset)));
-    if (GST_BUFFER_PTS_IS_VALID(run) && GST_BUFFER_DURATION_IS_VALID(run)) {
-      piece->pts = piece->dts = run->pts + run->duration * i / count;
-      piece->duration = run->duration / count;
-    }
-    if (i == 0) GST_BUFFER_FLAGS(piece) = GST_BUFFER_FLAGS(run);
-    gst_buffer_list_add(list, piece);
-  }
-  gst_buffer_unref(run);
-  return list;
+  GstBufferList *list = gst_buffer_list_new_sized(gst_buffer_get_size(buffer) / stride + 1);
+  sdits_run_split(buffer, list);
+  return gst_pad_push_list(pad, list);
 }
 
 static void note_flow(SditsElement *self, GstPad *pad, GstFlowReturn flow) {
@@ -88,10 +77,8 @@ static void push(SditsElement *self, SditsPad *own, SditsItem item) {
   if (GST_IS_EVENT(item.object)) {
     if (is_event(item.object, GST_EVENT_EOS)) report_flow(self);
     gst_pad_push_event(pad, GST_EVENT(item.object));
-  } else if (item.stride > 0) {
-    note_flow(self, pad, gst_pad_push_list(pad, split(GST_BUFFER(item.object), item.stride)));
   } else {
-    note_flow(self, pad, gst_pad_push(pad, GST_BUFFER(item.object)));
+    note_flow(self, pad, push_buffer(pad, GST_BUFFER(item.object)));
   }
 }
 

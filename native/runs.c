@@ -1,0 +1,44 @@
+#include "runs.h"
+
+#define FLAG_RUN (GST_BUFFER_FLAG_LAST << 9)
+
+G_DEFINE_QUARK(sdits - takes - runs, takes_runs)
+
+void sdits_pad_take_runs(GstPad *sink, SditsRuns kind) {
+  g_object_set_qdata(G_OBJECT(sink), takes_runs_quark(), GUINT_TO_POINTER(kind));
+}
+
+gboolean sdits_peer_takes_runs(GstPad *source, SditsRuns kind) {
+  g_autoptr(GstPad) peer = gst_pad_get_peer(source);
+  return peer && source->num_probes == 0 && peer->num_probes == 0 &&
+         g_object_get_qdata(G_OBJECT(peer), takes_runs_quark()) == GUINT_TO_POINTER(kind);
+}
+
+void sdits_run_set_stride(GstBuffer *buffer, guint stride) {
+  GST_BUFFER_FLAG_SET(buffer, FLAG_RUN);
+  GST_BUFFER_OFFSET_END(buffer) = stride;
+}
+
+guint sdits_run_get_stride(GstBuffer *buffer) {
+  return GST_BUFFER_FLAG_IS_SET(buffer, FLAG_RUN) ? GST_BUFFER_OFFSET_END(buffer) : 0;
+}
+
+void sdits_run_split(GstBuffer *run, GstBufferList *list) {
+  GstMemory *memory = gst_buffer_peek_memory(run, 0);
+  gsize stride = sdits_run_get_stride(run);
+  guint count = (memory->size + stride - 1) / stride;
+  gboolean spread = GST_BUFFER_PTS_IS_VALID(run) && GST_BUFFER_DURATION_IS_VALID(run);
+
+  for (guint i = 0; i < count; i++) {
+    GstBuffer *piece = gst_buffer_new();
+    gsize offset = i * stride;
+    gst_buffer_append_memory(piece,
+                             gst_memory_share(memory, offset, MIN(stride, memory->size - offset)));
+    piece->pts = piece->dts = run->pts + (spread ? run->duration * i / count : 0);
+    if (spread) piece->duration = run->duration / count;
+    if (i == 0) GST_BUFFER_FLAG_SET(piece, GST_BUFFER_FLAGS(run) & ~FLAG_RUN);
+    if (i + 1 < count) GST_BUFFER_FLAG_SET(piece, SDITS_BUFFER_FLAG_MORE);
+    gst_buffer_list_add(list, piece);
+  }
+  gst_buffer_unref(run);
+}
