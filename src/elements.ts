@@ -4,7 +4,7 @@ import rdd37mux from '../elements/rdd37mux.js';
 import tr07depay from '../elements/tr07depay.js';
 import tr07pay from '../elements/tr07pay.js';
 import type { ElementDefinition } from './host/definition.js';
-import { registerElement } from './host/node-gtk.js';
+import { registerElements } from './host/node-gtk.js';
 
 export { rdd37demux, rdd37mux, tr07depay, tr07pay };
 
@@ -15,5 +15,5 @@ export const ELEMENTS: readonly ElementDefinition[] = [rdd37mux, rdd37demux, tr0
  * initialises if need be. It does no harm to call it twice, or with the plugin on the path.
  */
 export function register(...yourOwn: readonly ElementDefinition[]): void {
-  for (const definition of [...ELEMENTS, ...yourOwn]) registerElement(definition);
+  registerElements([...ELEMENTS, ...yourOwn]);
 }

@@ -37,8 +37,9 @@ class Batch {
   }
 }
 
+/** One object serves all the datagrams of a run, with only `data` changing. */
 class BatchedBuffer implements InputBuffer {
-  readonly data: Uint8Array;
+  data: Uint8Array;
   readonly time: number | undefined;
   readonly duration: number | undefined;
   readonly flags: number;
@@ -48,7 +49,7 @@ class BatchedBuffer implements InputBuffer {
     readonly metas: readonly Meta[],
     private readonly batch: Batch,
   ) {
-    this.data = view(record.address, record.size);
+    this.data = view(record.address, Math.min(record.size, record.stride || Infinity));
     this.time = record.time;
     this.duration = record.duration;
     this.flags = record.flags;
@@ -72,6 +73,7 @@ export class Dispatcher {
   ) {
     this.host = new WorkerHost(definition, channel);
     this.host.onEnd = () => {
+      this.host.log('info', `At the end: ${JSON.stringify(this.processor?.stats?.())}`);
       this.publishStats();
     };
   }
@@ -103,7 +105,7 @@ export class Dispatcher {
       const { kind } = record.moveTo(INBOX, index);
       const pad = this.sinks.get(record.pad)?.name ?? '';
       if (kind === Kind.buffer) {
-        this.processor?.buffer(pad, new BatchedBuffer(record, metas, batch));
+        this.deliver(pad, new BatchedBuffer(record, metas, batch), record.address + record.size);
         metas = NO_METAS;
       } else if (kind === Kind.meta) {
         metas = [...metas, parseMeta(record.text)];
@@ -114,6 +116,15 @@ export class Dispatcher {
       }
     }
     batch.release();
+  }
+
+  private deliver(pad: string, buffer: BatchedBuffer, end: number): void {
+    const stride = buffer.data.length;
+    this.processor?.buffer(pad, buffer);
+    for (let at = buffer.data.byteOffset + stride; at < end; at += stride) {
+      buffer.data = view(at, Math.min(stride, end - at));
+      this.processor?.buffer(pad, buffer);
+    }
   }
 
   private control(control: Structure): void {

@@ -12,6 +12,8 @@ import { describeElement } from './manifest.js';
 /** native/SdiTs-1.0.gir */
 interface HostTypelib {
   defineElement(description: string): bigint;
+  sinkType(): bigint;
+  srcType(): bigint;
 }
 
 /** node-gtk is optional, and slow to load, so it is loaded only when needed. */
@@ -35,18 +37,28 @@ export function loadGst() {
   return Gst;
 }
 
-/** Makes an element known to this process. Its worker runs on the same Node as the caller. */
-export function registerElement(definition: ElementDefinition): void {
+/** Makes these elements and the two sockets known. Workers run on the same Node as the caller. */
+export function registerElements(definitions: readonly ElementDefinition[]): void {
   const Gst = loadGst();
   const gi = loadNodeGtk();
   gi.prependSearchPath(packagePath('build'));
   gi.prependLibraryPath(packagePath('build', 'plugin'));
   const host = gi.require('SdiTs', '1.0') as HostTypelib;
 
-  const description = describeElement(definition, fileURLToPath(definition.url), process.execPath);
-  if (
-    !Gst.Element.register(null, definition.name, Gst.Rank.NONE, host.defineElement(description))
-  ) {
-    throw new Error(`GStreamer refused to register ${definition.name}`);
+  const types = new Map([
+    ['st2022sink', host.sinkType()],
+    ['st2022src', host.srcType()],
+  ]);
+  for (const definition of definitions) {
+    const description = describeElement(
+      definition,
+      fileURLToPath(definition.url),
+      process.execPath,
+    );
+    types.set(definition.name, host.defineElement(description));
+  }
+  for (const [name, type] of types) {
+    if (!Gst.Element.register(null, name, Gst.Rank.NONE, type))
+      throw new Error(`GStreamer refused to register ${name}`);
   }
 }

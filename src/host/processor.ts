@@ -25,7 +25,7 @@ export interface InputBuffer {
   readonly duration: number | undefined;
   readonly flags: number;
   readonly metas: readonly Meta[];
-  /** Keeps `data` valid until the result is released. */
+  /** Keeps the bytes valid until the result is released. Keep `data` with it, not this object. */
   keep(): { release(): void };
 }
 

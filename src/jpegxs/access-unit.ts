@@ -33,9 +33,9 @@ export class AccessUnit {
     this.settled = prefix;
   }
 
-  /** Whether it stands inside a codestream, as opposed to before one. */
-  get inCodestream(): boolean {
-    return this.current !== undefined;
+  /** Whether it stands inside a codestream or its header, as opposed to before one. */
+  get unfinished(): boolean {
+    return this.current !== undefined || this.buffer.length - this.settled >= SIGNATURE.length;
   }
 
   /** How many more bytes the current codestream is known to have. */

@@ -107,7 +107,8 @@ export function readHeader(bytes: Uint8Array): CodestreamHeader | 'incomplete' |
     size: at,
   };
   const { Lcod, Wf, Hf, components } = header;
-  const sized = Lcod === 0 || (Lcod > at && Lcod <= MAX_CODESTREAM_SIZE);
+  const uncompressed = at + 4096 + 2 * Wf * Hf * components.length;
+  const sized = Lcod === 0 || (Lcod > at && Lcod <= Math.min(uncompressed, MAX_CODESTREAM_SIZE));
   return u16(bytes, 0) === SOC && sized && Wf > 0 && Hf > 0 && components.length > 0
     ? header
     : 'invalid';

@@ -91,3 +91,10 @@ export function readUnits(
   }
   return count;
 }
+
+/** Works in whole vectors, so both sides need room up to a multiple of 16 bytes. */
+export function xorInto(to: usize, from: usize, size: usize): void {
+  for (let at: usize = 0; at < size; at += 16) {
+    v128.store(to + at, v128.xor(v128.load(to + at), v128.load(from + at)));
+  }
+}

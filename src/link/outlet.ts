@@ -6,8 +6,10 @@ import { Structure, Typed } from '../host/structure.js';
 import { Block, heap } from '../memory/heap.js';
 import type { Multiplexer } from '../mpegts/multiplexer.js';
 import { PACKET_SIZE } from '../mpegts/packet.js';
+import { fecDirections } from '../st2022/fec-encoder.js';
 import { MP2T, PACKETS_PER_DATAGRAM, RTP_HEADER_SIZE, RtpWriter } from '../st2022/rtp.js';
 import { MILLISECOND } from '../time.js';
+import { FecOutlet } from './fec-outlet.js';
 import type { SenderSettings } from './sender-definition.js';
 
 const RTP_CAPS = new Structure('application/x-rtp', {
@@ -34,6 +36,7 @@ export class Outlet {
   /** The multiplex moves in groups of this many packets: one buffer, unless buffers are large. */
   group = 1;
 
+  private readonly fec: FecOutlet | undefined;
   private rtp: RtpWriter | undefined;
   private negotiated = false;
   private flags: number = BufferFlag.discont;
@@ -45,6 +48,10 @@ export class Outlet {
     private readonly preferred: Carriage,
   ) {
     host.open('src');
+    const { 'fec-columns': columns, 'fec-rows': rows } = settings;
+    const directions = fecDirections(columns, rows);
+    if (directions.length > 0) this.fec = new FecOutlet(host, columns, rows, directions);
+    host.noMorePads();
   }
 
   /** Settles whether the output is RTP, unless that is settled. */
@@ -62,7 +69,8 @@ export class Outlet {
       ssrc: new Typed('uint', rtp.ssrc),
       'seqnum-offset': new Typed('uint', rtp.sequence),
     });
-    const offer = this.preferred === 'rtp' ? [rtpCaps, TS_CAPS] : [TS_CAPS, rtpCaps];
+    const either = this.preferred === 'rtp' ? [rtpCaps, TS_CAPS] : [TS_CAPS, rtpCaps];
+    const offer = this.fec ? [rtpCaps] : either;
 
     if (this.host.negotiate('src', offer).name === RTP_CAPS.name) this.rtp = rtp;
     this.group = this.rtp ? PACKETS_PER_DATAGRAM : alignment || 1;
@@ -92,6 +100,19 @@ export class Outlet {
     this.flags = BufferFlag.discont;
   }
 
+  /** Completes the last FEC matrix with null packets, so that it protects the end too. */
+  finish(): void {
+    const { fec } = this;
+    this.negotiate();
+    if (fec?.shortfall)
+      this.send(this.mux.time + fec.shortfall * this.group * this.mux.slotDuration);
+    fec?.drain(this.mux.time);
+  }
+
+  close(): void {
+    this.fec?.close();
+  }
+
   private push(buffers: number, packets: number): void {
     const { mux, rtp, flags } = this;
     const { time } = mux;
@@ -100,8 +121,10 @@ export class Outlet {
 
     if (!rtp) mux.write(block.address, buffers * packets);
     for (let n = 0, at = block.address; rtp && n < buffers; n++, at += stride) {
-      rtp.write(heap, at, mux.time);
+      const sendingTime = mux.time;
+      rtp.write(heap, at, sendingTime);
       mux.write(at + RTP_HEADER_SIZE, packets);
+      this.fec?.protect(at, sendingTime);
     }
 
     this.host.push('src', {
@@ -114,5 +137,6 @@ export class Outlet {
     });
     block.release();
     this.flags = 0;
+    this.fec?.sentUntil(mux.time);
   }
 }

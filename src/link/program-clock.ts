@@ -2,53 +2,84 @@
 import type { Host } from '../host/processor.js';
 import { PCR_TICK, PTS_RANGE, PTS_TICK } from '../mpegts/packet.js';
 import { MILLISECOND, SECOND, unwrap } from '../time.js';
+import { ClockRecovery } from './clock-recovery.js';
 
 const RANGE = PTS_RANGE * PTS_TICK;
 
 /** A longer step between two timestamps is a discontinuity, even if nothing flags it. */
-const LONGEST_STEP = 10 * SECOND;
+const LONGEST_STEP = 30 * SECOND;
 
-/** The stretch of the timeline that stands for a discontinuity: the longest gap between PCRs. */
+/** When live, so is a step that is this far ahead of the arrival times. */
+const LIVE_SLACK = SECOND;
+
+/** A PTS further from the PCR has nothing to do with it, and would stall a sink. */
+const FURTHEST_PTS = 10 * SECOND;
+
+/** In stored input a discontinuity takes this much of the timeline: the longest gap between PCRs. */
 const SPLICE = 40 * MILLISECOND;
 
 export class ProgramClock {
-  /** The running time of the input being read. */
-  arrival: number | undefined;
+  /** When the packets being read arrived. */
+  arrival = 0;
 
   /** Where on the timeline the last PCR was, and what to add to a timestamp to get there. */
   private position: number | undefined;
   private offset = 0;
+  private lastArrival = 0;
   private hasPcr = false;
   private interrupted = false;
 
-  /** The first input's running time, and the earliest PTS, which are made to coincide. */
+  private readonly recovery: ClockRecovery;
+
+  /** For stored input, the first buffer's time and the earliest PTS are made to coincide. */
   private start: number | undefined;
   private earliest = Infinity;
   private shift: number | undefined;
 
-  constructor(private readonly host: Host) {}
+  constructor(
+    private readonly host: Host,
+    latency: number,
+  ) {
+    // Changing over to the slower of two paths must not look like a jump.
+    this.recovery = new ClockRecovery(host, latency + 20 * MILLISECOND);
+  }
+
+  /** How much faster the sender's clock runs than this machine's, in ppm. */
+  get offsetPpm(): number {
+    return -this.recovery.skew * 1e6 || 0;
+  }
+
+  /** Takes the running time of an input buffer, of which the first counts. */
+  begin(time: number | undefined): void {
+    this.start ??= time ?? 0;
+  }
 
   pcr(ticks: number, discontinuity: boolean): void {
     this.interrupted ||= discontinuity;
-    this.observe(ticks * PCR_TICK, this.hasPcr ? 0 : -LONGEST_STEP);
+    if (!this.hasPcr) this.recovery.restart();
+    this.observe(ticks * PCR_TICK, this.hasPcr ? 0 : -FURTHEST_PTS);
     this.hasPcr = true;
   }
 
   /** Places a PTS on the timeline, which neither wraps nor jumps. */
   timeOf(pts: number): number {
-    if (!this.hasPcr) this.observe(pts * PTS_TICK, -LONGEST_STEP);
+    // After an outage, or with no PCR at all, the PTS is the only news of the sender's clock.
+    this.hasPcr &&= !this.host.live || this.arrival - this.lastArrival < LIVE_SLACK;
+    if (!this.hasPcr) this.observe(pts * PTS_TICK, -FURTHEST_PTS);
+
     const position = this.position ?? 0;
     const placed = unwrap(pts * PTS_TICK + this.offset, RANGE, position);
-
-    // A PTS that has nothing to do with the PCR would stall a sink for hours.
-    const time = Math.abs(placed - position) > LONGEST_STEP ? position : placed;
+    const time =
+      Math.abs(placed - position) > (this.host.live ? FURTHEST_PTS : LONGEST_STEP)
+        ? position
+        : placed;
     this.earliest = Math.min(this.earliest, time);
     return time;
   }
 
   runningTime(time: number): number {
-    this.shift ??=
-      (this.start ?? 0) - (this.host.live ? (this.position ?? 0) : Math.min(this.earliest, time));
+    if (this.host.live) return Math.max(0, this.recovery.localTime(time));
+    this.shift ??= (this.start ?? 0) - Math.min(this.earliest, time);
     return Math.max(0, time + this.shift);
   }
 
@@ -58,17 +89,32 @@ export class ProgramClock {
     this.hasPcr = false;
   }
 
+  /** Downstream was flushed, so its running time starts again. */
+  reset(): void {
+    this.interrupt();
+    this.start = this.shift = undefined;
+    this.earliest = Infinity;
+  }
+
   private observe(stamp: number, leastStep: number): void {
-    this.start ??= this.arrival;
+    const { live } = this.host;
     const last = this.position ?? stamp;
+    const elapsed = this.arrival - this.lastArrival;
     let position = unwrap(stamp + this.offset, RANGE, last);
 
     const step = position - last;
-    if (this.interrupted || step < leastStep || step > LONGEST_STEP) {
-      position = last + SPLICE;
+    if (
+      this.interrupted ||
+      step < leastStep ||
+      step > (live ? elapsed + LIVE_SLACK : LONGEST_STEP)
+    ) {
+      position = last + (live ? Math.max(elapsed, 0) : SPLICE);
       this.offset = position - stamp;
+      this.recovery.restart();
     }
     this.position = position;
+    this.lastArrival = this.arrival;
     this.interrupted = false;
+    if (live) this.recovery.observe(position, this.arrival);
   }
 }

@@ -1,6 +1,7 @@
 /** The pads, properties and statistics that both receivers have. */
 import {
   counter,
+  gauge,
   text,
   type PadTemplate,
   type Properties,
@@ -16,6 +17,16 @@ export const RECEIVER_SINKS = {
     always: true,
     caps: 'video/mpegts, systemstream=true; application/x-rtp',
     blurb: 'A transport stream cut anywhere, or RTP datagrams. No caps are needed',
+  },
+  backup: {
+    direction: 'sink',
+    caps: 'application/x-rtp',
+    blurb: 'The same datagrams by a second path: ST 2022-7',
+  },
+  'fec_%u': {
+    direction: 'sink',
+    caps: 'application/x-rtp',
+    blurb: 'ST 2022-1 column or row packets, from either path',
   },
 } as const satisfies Record<string, PadTemplate>;
 
@@ -33,6 +44,26 @@ export const RECEIVER_SOURCES = {
 } as const satisfies Record<string, PadTemplate>;
 
 export const RECEIVER_PROPERTIES = {
+  latency: {
+    type: 'uint',
+    default: 50,
+    min: 0,
+    max: 10_000,
+    blurb:
+      'How long to wait for a late datagram, in ms. It must cover jitter, the path difference and two FEC matrices',
+  },
+  'signal-timeout': {
+    type: 'uint',
+    default: 500,
+    min: 1,
+    max: 60_000,
+    blurb: 'The silence, beyond `latency`, after which signal-lost is posted, in ms',
+  },
+  'provide-clock': {
+    type: 'boolean',
+    default: false,
+    blurb: "Offer the pipeline the sender's clock, as recovered from the PCR",
+  },
   'audio-pairs': {
     type: 'string',
     default: '',
@@ -53,8 +84,53 @@ export const RECEIVER_PROPERTIES = {
   },
 } as const satisfies Properties;
 
+/** Each of these is given for `sink` and for `backup`, under that prefix. */
+const PATH_STATS = {
+  rate: gauge('Bits a second'),
+  received: counter('Datagrams'),
+  lost: counter('Datagrams that have not come; it falls again if they come late'),
+  reordered: counter('Datagrams that came after a later one'),
+  duplicates: counter('Datagrams that came again'),
+  recovered: counter('Lost datagrams that the other path or FEC supplied'),
+  unrecovered: counter('Lost datagrams that nothing supplied'),
+  jitter: gauge('Jitter in ms, after RFC 3550'),
+};
+
+export type PathStats = StatsOf<typeof PATH_STATS>;
+
+export function prefixed<Pad extends string, Values extends object>(
+  pad: Pad,
+  values: Values,
+): { [Name in keyof Values & string as `${Pad}-${Name}`]: Values[Name] } {
+  return Object.fromEntries(
+    Object.entries(values).map(([name, value]) => [`${pad}-${name}`, value]),
+  ) as never;
+}
+
+const NETWORK_STATS = {
+  rate: gauge('Bits a second of a live stream, after merging'),
+  received: counter('RTP datagrams from both paths'),
+  lost: counter('Datagrams that no path brought in time'),
+  recovered: counter('Those that FEC recovered'),
+  unrecovered: counter('Those that were given up'),
+  reordered: counter('Datagrams that came after a later one on their path'),
+  duplicates: counter('Datagrams that came again on their path'),
+  strays: counter('Datagrams that were not of the stream'),
+  restarts: counter('Times that another RTP stream took over'),
+  jitter: gauge("The worse path's jitter in ms"),
+  'path-difference': gauge('How much later `backup` is than `sink`, in ms'),
+  ...prefixed('sink', PATH_STATS),
+  ...prefixed('backup', PATH_STATS),
+};
+
+export type NetworkStats = StatsOf<typeof NETWORK_STATS>;
+
 export const RECEIVER_STATS = {
   format: text('The video format, such as 1920x1080p59.94 4:2:2 10-bit'),
+  signal: gauge('1 while a live stream arrives, else 0'),
+  'signal-losses': counter('Times that it stopped arriving'),
+  'clock-offset': gauge("How much faster the sender's clock runs than the receiver's, in ppm"),
+  ...NETWORK_STATS,
   packets: counter('Transport packets read'),
   'sync-losses': counter('Times that the packet boundaries had to be found again'),
   'continuity-errors': counter('Breaks in the continuity counters of the streams in use'),

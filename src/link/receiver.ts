@@ -1,65 +1,101 @@
 /** The receiving element's processor. `rdd37demux` and `tr07depay` differ only in their depayloader. */
 import type { Host, InputBuffer, Processor } from '../host/processor.js';
-import { PACKET_SIZE } from '../mpegts/packet.js';
-import { PacketSync } from '../mpegts/sync.js';
+import { Structure } from '../host/structure.js';
 import { Refusal } from '../refusal.js';
-import { packetsIn, payloadStart } from '../st2022/rtp.js';
+import { MILLISECOND } from '../time.js';
+import { Inlet } from './inlet.js';
 import { ProgramClock } from './program-clock.js';
 import type { ReceiverSettings, ReceiverStats } from './receiver-definition.js';
 import { Streams, type ReceivingMapping } from './streams.js';
 
+/** Once one path has ended, the other inputs are waited for until they are silent this long. */
+const LAST_WAIT = 300 * MILLISECOND;
+
 export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStats> {
   private readonly clock: ProgramClock;
   private readonly streams: Streams<VideoStats>;
-  private readonly sync: PacketSync;
-  private bytes = 0;
+  private readonly inlet: Inlet;
+  /** Each sink pad, and whether it has ended. */
+  private readonly pads = new Map<string, boolean>();
+  private lastInput = 0;
+  private ended = false;
+  private signal = false;
+  private signalLosses = 0;
 
   constructor(
     private readonly host: Host,
-    settings: ReceiverSettings,
+    private readonly settings: ReceiverSettings,
     mapping: ReceivingMapping<VideoStats>,
   ) {
-    this.clock = new ProgramClock(host);
+    const latency = settings.latency * MILLISECOND;
+    this.clock = new ProgramClock(host, latency);
     this.streams = new Streams(host, settings, this.clock, mapping);
-    this.sync = new PacketSync(this.streams.demux);
+    this.inlet = new Inlet(host, latency, this.streams.demux, this.clock, () => {
+      host.log('info', 'Another RTP stream takes over');
+      this.streams.breakOff();
+      this.clock.interrupt();
+    });
+    host.setLatency(latency);
   }
 
-  buffer(_pad: string, { data, time }: InputBuffer): void {
-    this.clock.arrival = time;
-    this.bytes += data.length;
-    const packets = this.sync.midPacket ? 0 : packetsIn(data);
-    const start = payloadStart(data);
-    this.sync.push(packets > 0 ? data.subarray(start, start + packets * PACKET_SIZE) : data);
+  padAdded(pad: string): void {
+    this.pads.set(pad, false);
+    this.inlet.setPad(pad, true);
   }
 
-  advance(): void {
-    this.streams.advance();
+  padRemoved(pad: string): void {
+    this.pads.delete(pad);
+    this.inlet.setPad(pad, false);
+  }
+
+  buffer(pad: string, buffer: InputBuffer): void {
+    this.lastInput = this.host.now;
+    if (!this.ended) this.inlet.push(pad, buffer);
   }
 
   reconfigure(pad: string): void {
     if (pad === 'video') this.streams.output.reconfigure();
   }
 
-  flush(): void {
+  flush(pad: string, whole: boolean): void {
+    this.pads.set(pad, false);
+    if (!whole) return;
+    this.inlet.reset();
     this.streams.interrupt(false);
-    this.sync.reset();
-    this.clock.interrupt();
+    this.clock.reset();
+    this.ended = false;
   }
 
-  end(): void {
-    const { streams } = this;
-    streams.interrupt(true);
-    if (streams.program === undefined) throw new Refusal(this.whyNoProgram());
-    if (streams.output.counts.frames === 0 && streams.output.complaint)
-      throw new Refusal(streams.output.complaint);
-    streams.audio.gap(0, 0);
-    this.host.end();
+  end(pad: string): void {
+    this.pads.set(pad, true);
+    this.lastInput = this.host.now;
+  }
+
+  advance(): void {
+    const { host, pads } = this;
+    if (this.ended) return;
+    this.inlet.advance();
+    this.streams.advance();
+    if (host.live) this.watchSignal();
+    host.gatherFor(this.streams.output.givesSlices ? 0 : MILLISECOND);
+
+    if (!pads.get('sink') && !pads.get('backup')) return;
+    if ([...pads.values()].every(Boolean) || host.now >= this.lastInput + LAST_WAIT) this.finish();
+    else host.wakeAt(this.lastInput + LAST_WAIT);
+  }
+
+  wants(pad: string): boolean {
+    return this.ended || this.inlet.wants(pad);
   }
 
   stats(): ReceiverStats & VideoStats {
     const { demux, output, audio, anc, video } = this.streams;
     return {
       format: output.format?.name ?? '',
+      signal: Number(this.signal),
+      'signal-losses': this.signalLosses,
+      'clock-offset': this.clock.offsetPpm,
+      ...this.inlet.stats(),
       packets: demux.packetCount,
       'sync-losses': demux.syncLosses,
       'continuity-errors': demux.continuityErrors,
@@ -72,13 +108,46 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   }
 
   close(): void {
+    this.inlet.close();
     this.streams.close();
-    this.sync.close();
+  }
+
+  private watchSignal(): void {
+    const { host, settings } = this;
+    const deadline =
+      this.inlet.lastHeard + (settings['signal-timeout'] + settings.latency) * MILLISECOND;
+    const signal = host.now < deadline;
+    if (signal) host.wakeAt(deadline);
+    if (signal === this.signal) return;
+
+    this.signal = signal;
+    host.post(new Structure(signal ? 'signal-found' : 'signal-lost'));
+    if (signal) return;
+    this.signalLosses++;
+    this.inlet.drain();
+    this.streams.breakOff();
+  }
+
+  private finish(): void {
+    const { streams } = this;
+    this.ended = true;
+    this.inlet.drain();
+    // A live stream is stopped wherever it happens to be, and half a frame is no damage.
+    if (this.host.live) streams.video.interrupt(false);
+    streams.interrupt(true);
+
+    // A live link may be stopped before anything came, and that is no fault of the input.
+    if (streams.program === undefined && this.host.live) streams.output.open(undefined);
+    else if (streams.program === undefined) throw new Refusal(this.whyNoProgram());
+    if (streams.output.counts.frames === 0 && streams.output.complaint)
+      throw new Refusal(streams.output.complaint);
+    streams.audio.gap(0, 0);
+    this.host.end();
   }
 
   private whyNoProgram(): string {
     const { demux } = this.streams;
-    if (this.bytes === 0)
+    if (this.inlet.bytes === 0)
       return 'The input ended before any data came. Check the file or the source.';
     if (demux.packetCount === 0)
       return 'The input is no transport stream of 188-byte packets. Check the file or the source.';

@@ -35,6 +35,11 @@ export const SENDER_PADS = {
     caps: 'video/mpegts, systemstream=true, packetsize=188; application/x-rtp, media=video, clock-rate=90000, encoding-name=MP2T',
     blurb: 'The constant-rate stream; each buffer has its sending time',
   },
+  'fec_%u': {
+    direction: 'src',
+    caps: 'application/x-rtp',
+    blurb: 'ST 2022-1: columns on fec_0, for port + 2; rows on fec_1, for port + 4',
+  },
 } as const satisfies Record<string, PadTemplate>;
 
 export const SENDER_PROPERTIES = {
@@ -94,6 +99,20 @@ export const SENDER_PROPERTIES = {
     min: -1,
     max: 0xffff,
     blurb: 'First RTP sequence number (-1 = random)',
+  },
+  'fec-columns': {
+    type: 'uint',
+    default: 0,
+    min: 0,
+    max: 20,
+    blurb: 'Columns of the FEC matrix, L (0 = no FEC). From 4 on there is row FEC',
+  },
+  'fec-rows': {
+    type: 'uint',
+    default: 0,
+    min: 0,
+    max: 20,
+    blurb: 'Rows of the FEC matrix, D: 4 to 20 (0 = no column FEC). L × D is at most 100',
   },
   strict: {
     type: 'boolean',

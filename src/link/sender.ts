@@ -107,12 +107,13 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
 
     if (!scheduler.draining) return;
     this.ended = true;
-    this.outlet.negotiate();
+    this.outlet.finish();
     this.host.end();
   }
 
   wants(pad: string): boolean {
-    if (pad === 'video') return this.scheduler.backlog === 0;
+    // Live frames wait only as long as `latency` says, and one that is held back would look missing.
+    if (pad === 'video') return this.scheduler.backlog < (this.host.live ? 64 : 1);
     return !(pad === 'anc' ? this.anc : this.audio.trackOf(pad))?.full;
   }
 
@@ -131,5 +132,6 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
   close(): void {
     for (const pad of this.pads.keys()) this.flush(pad, false);
     this.scheduler.reset();
+    this.outlet.close();
   }
 }

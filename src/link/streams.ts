@@ -80,6 +80,13 @@ export class Streams<VideoStats> implements ProgramListener {
     this.host.noMorePads();
   }
 
+  /** The stream has stopped, or another follows. Time goes on, so the audio's hole will be filled. */
+  breakOff(): void {
+    this.demux.interrupt();
+    this.video.interrupt(true);
+    this.output.interrupt(true);
+  }
+
   /** Gives what is in progress, if `deliver`. What comes next does not follow it. */
   interrupt(deliver: boolean): void {
     this.video.interrupt(deliver);

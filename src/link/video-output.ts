@@ -50,6 +50,10 @@ export class VideoOutput implements PictureSink {
     private readonly anc: AncReceiver,
   ) {}
 
+  get givesSlices(): boolean {
+    return this.caps?.string('alignment') === 'slice';
+  }
+
   open(caps: Structure | undefined): void {
     if (!this.opened) this.host.open('video', { caps });
     this.opened = true;
@@ -154,7 +158,7 @@ export class VideoOutput implements PictureSink {
       this.discont = true;
       return;
     }
-    const flags = this.caps?.string('alignment') === 'slice' ? BufferFlag.marker : 0;
+    const flags = this.givesSlices ? BufferFlag.marker : 0;
     for (let n = 0; n < missed; n++)
       this.frame({ ...standIn, time: undefined, flags, repeated: true });
     this.release();

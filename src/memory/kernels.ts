@@ -14,6 +14,8 @@ interface Kernels {
   /** Makes packets of 184 bytes each. */
   writePayloads: (to: number, from: number, count: number, pid: number, counter: number) => void;
   readPayloads: (to: number, from: number, count: number) => void;
+  /** Runs on to a multiple of 16 bytes. */
+  xorInto: (to: number, from: number, size: number) => void;
 
   /** Makes RDD 37 units of 180 bytes each. The first starts `bit` bits into `line`. */
   writeUnits: (

@@ -31,6 +31,9 @@ interface Route {
   next: number | undefined;
   /** Of the last packet: it tells a packet sent twice from fifteen that were lost. */
   fingerprint: number;
+  /** Its packets, and the count of all packets when it began. */
+  packets: number;
+  readonly since: number;
 }
 
 function fingerprintOf(at: number): number {
@@ -92,7 +95,13 @@ export class Demultiplexer implements PacketSink {
   }
 
   route(pid: number, reader: StreamReader): void {
-    this.routes.set(pid, { reader, next: undefined, fingerprint: 0 });
+    this.routes.set(pid, {
+      reader,
+      next: undefined,
+      fingerprint: 0,
+      packets: 0,
+      since: this.packetCount,
+    });
   }
 
   unroute(pid: number): void {
@@ -104,6 +113,17 @@ export class Demultiplexer implements PacketSink {
     for (const route of this.routes.values()) {
       route.next = undefined;
       route.reader.lose();
+    }
+  }
+
+  /**
+   * About this many packets, of any PID, were lost. A continuity counter cannot show a multiple of
+   * 16, so each stream whose share of them could be that many is told.
+   */
+  missing(count: number): void {
+    for (const route of this.routes.values()) {
+      const share = route.packets / (this.packetCount - route.since);
+      if (count >= 16 && count * share >= 4) route.reader.lose();
     }
   }
 
@@ -122,7 +142,8 @@ export class Demultiplexer implements PacketSink {
 
   private take(at: number, most: number): number {
     const pid = packet.pidOf(heap, at);
-    if (pid === NULL_PID || packet.hasTransportError(heap, at)) return 1;
+    if (pid === NULL_PID || heap[at] !== packet.SYNC_BYTE || packet.hasTransportError(heap, at))
+      return 1;
 
     const route = this.routes.get(pid);
     if (route?.reader.run && route.next !== undefined) {
@@ -130,6 +151,7 @@ export class Demultiplexer implements PacketSink {
       if (count > 0) {
         route.next = (route.next + count) & 15;
         route.fingerprint = fingerprintOf(at + (count - 1) * PACKET_SIZE);
+        route.packets += count;
         route.reader.run(at, count);
         return count;
       }
@@ -153,6 +175,7 @@ export class Demultiplexer implements PacketSink {
       route.reader.lose();
     }
     route.next = next;
+    route.packets++;
     route.fingerprint = fingerprint;
     route.reader.payload(packet.payloadOf(heap, at), packet.isUnitStart(heap, at));
   }

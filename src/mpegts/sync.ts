@@ -37,9 +37,9 @@ export class PacketSync {
 
   constructor(private readonly sink: PacketSink) {}
 
-  /** Whether the last buffer ended inside a packet. */
-  get midPacket(): boolean {
-    return this.locked && this.carried > 0;
+  /** Whether the next byte has to be a sync byte. */
+  get atPacketStart(): boolean {
+    return this.locked && this.carried === 0;
   }
 
   /** `data` must be in the heap. */

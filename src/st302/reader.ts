@@ -31,7 +31,12 @@ export class AudioReader implements StreamReader {
 
   payload(payload: Uint8Array, unitStart: boolean): void {
     if (unitStart) {
-      if (this.wanted > 0) this.lose();
+      // A packet that ends early with no sign of where it lost bytes has no part that can be trusted.
+      if (this.wanted > 0) {
+        this.damaged++;
+        this.afterLoss = true;
+      }
+      this.reset();
       this.wanted = 1;
     }
     if (this.wanted === 0) return;

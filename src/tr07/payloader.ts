@@ -79,12 +79,17 @@ class Frame implements OutgoingFrame {
   }
 }
 
+interface Input {
+  readonly caps: Structure;
+  readonly rate: Fraction;
+}
+
 export interface Tr07PayStats extends InteropStats {
   'frames-broken': number;
 }
 
 export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
-  private input: { caps: Structure; rate: Fraction } | undefined;
+  private input: Input | undefined;
   private announcement: Announcement | undefined;
   /** The first header behind the announcement, without its Lcod. */
   private announcedFor = '';
@@ -119,29 +124,11 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
     // A frame that was cut short must not swallow the start of the next.
     const startsFrame =
       time !== undefined && time !== this.origin.time && sameBytes(data.subarray(0, 4), SIGNATURE);
-    if (startsFrame && this.unit?.inCodestream) this.interrupt();
+    if (startsFrame && this.unit?.unfinished) this.interrupt();
     if (!this.unit?.codestreams.length && (startsFrame || !this.unit))
       this.origin = { time, metas };
 
-    for (let at = 0; at < data.length;) {
-      const unit = (this.unit ??= this.newUnit(input.caps));
-      const size = Math.min(data.length - at, unit.remaining || PIECE);
-      const known = unit.codestreams.length;
-      unit.buffer.append(data.subarray(at, (at += size)));
-      unit.scan();
-      if (unit.junk > 0)
-        this.host.warn(
-          'junk',
-          'The video input has bytes that are no JPEG XS codestream. They are left out.',
-        );
-
-      if (unit.state !== 'open') {
-        at -= Math.min(size, unit.buffer.length - unit.settled);
-        this.startFrame(unit, input);
-      }
-      if (this.options['stamp-profile'] && unit.codestreams.length > known) this.stamp(unit, known);
-      if (unit.state !== 'open') this.endFrame(unit);
-    }
+    for (let rest = data; rest.length > 0;) rest = this.take(rest, input);
     const [first, second] = this.unit?.codestreams ?? [];
     const certain = first && (second ?? !this.mayBeLoneField(first.header));
     if (this.unit && first?.header.Lcod && certain) this.startFrame(this.unit, input);
@@ -152,7 +139,7 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
     if (!unit) return;
 
     const [first, second] = unit.codestreams;
-    if (input && first && !second && !unit.inCodestream && this.mayBeLoneField(first.header)) {
+    if (input && first && !second && !unit.unfinished && this.mayBeLoneField(first.header)) {
       unit.state = 'whole';
       this.announcedFor = '';
       this.startFrame(unit, {
@@ -175,6 +162,32 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
     return { ...(this.announcement?.point ?? NO_POINT), 'frames-broken': this.broken };
   }
 
+  /** Adds bytes to the frame in progress. Returns those that are left for later. */
+  private take(bytes: Uint8Array, input: Input): Uint8Array {
+    const unit = (this.unit ??= this.newUnit(input.caps));
+    const size = Math.min(bytes.length, unit.remaining || PIECE);
+    const known = unit.codestreams.length;
+    unit.buffer.append(bytes.subarray(0, size));
+    unit.scan();
+    if (unit.junk > 0)
+      this.host.warn(
+        'junk',
+        'The video input has bytes that are no JPEG XS codestream. They are left out.',
+      );
+    if (unit.codestreams.length > known) this.stamp(unit, known);
+    if (unit.state === 'open') return bytes.subarray(size);
+
+    // What came after the frame's end is usually just the tail of this piece.
+    const surplus = unit.buffer.bytes.subarray(unit.settled);
+    const rest =
+      surplus.length <= size
+        ? bytes.subarray(size - surplus.length)
+        : Buffer.concat([surplus, bytes.subarray(size)]);
+    this.startFrame(unit, input);
+    this.endFrame(unit);
+    return rest;
+  }
+
   /** Whether only its size suggests that it is a field. Without a second one, it is a frame. */
   private mayBeLoneField(header: CodestreamHeader): boolean {
     const caps = this.input?.caps;
@@ -190,7 +203,7 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
     return new AccessUnit(HEADERS_SIZE, capacity, (first) => fieldsIn(interlaceOf(caps, first)));
   }
 
-  private startFrame(unit: AccessUnit, { caps, rate }: { caps: Structure; rate: Fraction }): void {
+  private startFrame(unit: AccessUnit, { caps, rate }: Input): void {
     const header = unit.codestreams[0]?.header;
     if (this.frame || !header || unit.state === 'broken') return;
 
@@ -216,13 +229,13 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
       metas,
       tcodOf(metas, this.frameCount++, rate),
     );
-    if (this.options['stamp-profile']) this.stamp(unit, 0);
+    this.stamp(unit, 0);
     this.onFrame(this.frame);
   }
 
   private stamp({ buffer, codestreams }: AccessUnit, from: number): void {
     const { announcement } = this;
-    if (!this.frame || !announcement) return;
+    if (!this.options['stamp-profile'] || !this.frame || !announcement) return;
     for (const { header, start } of codestreams.slice(from)) {
       stampProfile(
         buffer.bytes.subarray(start),
@@ -240,6 +253,7 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
 
     if (unit.state !== 'whole' && unit.codestreams.length > 0) {
       this.broken++;
+      this.announcedFor = '';
       this.host.warn(
         'broken',
         'A JPEG XS frame is cut short or does not end in EOC. Check the source, and its interlace-mode.',
