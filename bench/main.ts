@@ -1,25 +1,23 @@
 /** `npm run bench`. docs/performance.md explains the method. */
-import { costOf, verify } from './cost.js';
-import { printTable, spread } from './figures.js';
-import { rawNoise } from './material.js';
+import { printTable } from './figures.js';
+import { framesIn, fullLink, isExact, runLink } from './link.js';
+import { codestreams, rawNoise, sixteenChannels } from './material.js';
 
-const frames = rawNoise('v210', 1080);
-const stream = await frames.sentBy('rdd37mux alignment=0');
-const row = printTable('1080p v210 on one core', ['Element', 'Frames a second', 'CPU, ms a frame']);
+const SECONDS = Number(process.argv[2] ?? 60);
+const audio = sixteenChannels();
+const row = printTable(`Live for ${SECONDS} s`, ['Link', 'Exact', 'Sender', 'Receiver']);
 
-for (const [work, after] of [
-  [{ input: frames, elements: 'rdd37mux alignment=0', oneCore: true }, '! rdd37demux'],
-  [{ input: stream, elements: 'rdd37demux', oneCore: true }, ''],
+for (const [elements, video] of [
+  [['rdd37mux', 'rdd37demux'], rawNoise('v210', 1080)],
+  [['tr07pay', 'tr07depay'], codestreams('2160p')],
 ] as const) {
-  await verify(work, frames, after);
-  const costs = [];
-  for (let round = 0; round < 3; round++) costs.push(await costOf(work, 1200));
+  const { checks, senderCpu, receiverCpu } = await runLink(
+    fullLink(elements, video, audio, SECONDS),
+  );
+  const exact = isExact(checks, [video, framesIn(SECONDS)], [audio, 100 * SECONDS]);
   row(
-    work.elements,
-    spread(
-      costs.map(({ elapsed }) => 1000 / elapsed),
-      0,
-    ),
-    spread(costs.map(({ cpu }) => cpu)),
+    elements[0],
+    exact ? 'yes' : JSON.stringify(checks),
+    ...[senderCpu, receiverCpu].map((ms) => `${(ms / SECONDS / 10).toFixed(0)} %`),
   );
 }

@@ -5,11 +5,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import type { Fields } from '../src/host/structure.js';
+import { readHeader } from '../src/jpegxs/codestream.js';
 import { MIB } from '../src/memory/layout.js';
+import type { Fraction } from '../src/time.js';
+import { storedBars, type BarsSize } from '../src/tr07/bars.js';
 import { benchElement, start, words, type Words } from './pipeline.js';
 
 const TOTAL = 160 * MIB;
-export const RATE = 60000 / 1001;
+export const RATE = { numerator: 60000, denominator: 1001 };
 
 const folder = mkdtempSync(join(tmpdir(), 'sdi-ts-bench-'));
 process.on('exit', () => {
@@ -27,6 +30,7 @@ export class Material {
     readonly caps: string,
     /** Of a frame. */
     readonly size: number,
+    readonly rate?: Fraction,
   ) {}
 
   get frames(): number {
@@ -34,9 +38,9 @@ export class Material {
   }
 
   source(frames: number, options: Fields & { slices?: number } = {}): Words {
-    const { location, caps, size } = this;
+    const { location, caps, size, rate } = this;
     return words(
-      benchElement('loopsrc', { location, caps, size, ...options }),
+      benchElement('loopsrc', { location, caps, size, rate, ...options }),
       `num-buffers=${frames * (options.slices ?? 1)}`,
     );
   }
@@ -73,5 +77,39 @@ export function rawNoise(format: 'v210' | 'UYVP', height: number): Material {
   const location = scratchFile(`${format}-${height}`);
   writeFileSync(location, frames);
   const caps = `video/x-raw,format=${format},width=${width},height=${height},framerate=60000/1001,interlace-mode=progressive,colorimetry=bt709`;
-  return new Material(location, caps, Math.round(size));
+  return new Material(location, caps, Math.round(size), RATE);
+}
+
+/** The stored bars, with noise for the coded data of each precinct. They have real slices. */
+export function codestreams(picture: BarsSize): Material {
+  const bars = storedBars(picture);
+  const header = readHeader(bars);
+  if (typeof header === 'string') throw new Error(`The stored bars are ${header}`);
+
+  const frames = framesOfNoise(bars.length);
+  for (let frame = 0; frame < frames.length; frame += bars.length) {
+    for (let at = 0; at < bars.length;) {
+      const marker = at === 0 ? header.size : bars[at] === 0xff ? 6 : 0;
+      bars.copy(frames, frame + at, at, at + (marker || 13));
+      at += marker || 13 + bars.readUIntBE(at, 3);
+    }
+  }
+
+  const location = scratchFile(`jxs-${picture}`);
+  writeFileSync(location, frames);
+  const caps =
+    `image/x-jxsc,alignment=frame,width=${header.Wf},height=${header.Hf},framerate=60000/1001,interlace-mode=progressive,` +
+    `sampling=YCbCr-4:2:2,depth=10,colorimetry=bt709,codestream-length=${bars.length}`;
+  return new Material(location, caps, bars.length, RATE);
+}
+
+/** Sixteen channels of 24-bit noise, in buffers of 10 ms. */
+export function sixteenChannels(): Material {
+  const size = 480 * 16 * 4;
+  const samples = randomFillSync(Buffer.alloc(97 * size));
+  for (let at = 0; at < samples.length; at += 4) samples[at] = 0;
+  writeFileSync(scratchFile('audio'), samples);
+  const caps =
+    'audio/x-raw,format=S32LE,rate=48000,channels=16,layout=interleaved,channel-mask=(bitmask)0';
+  return new Material(scratchFile('audio'), caps, size, { numerator: 100, denominator: 1 });
 }

@@ -51,7 +51,8 @@ export function start(
   const [command = '', ...args] = [...prefix, ...installation.launch, ...pipeline];
   const child = spawn(command, args, {
     env: { ...process.env, ...installation.env },
-    timeout: 20 * 60_000,
+    timeout: 15 * 60_000,
+    killSignal: 'SIGKILL',
   });
   let output = '';
   for (const stream of [child.stdout, child.stderr])

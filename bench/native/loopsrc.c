@@ -1,7 +1,7 @@
 /* loopsrc: gives the frames of a file over and over, from memory and without a copy.
  *
  *   location, size   the file, and the bytes in each of its frames
- *   caps             with a framerate, buffers get timestamps
+ *   caps, rate       with a rate, in frames a second, buffers get timestamps
  *   live             1: each buffer leaves at its time
  *   slices           cuts each frame into this many buffers, which leave evenly over its period
  *   shared           1: keeps the frames in downstream's memory, as a source with a pool does
@@ -29,9 +29,7 @@ static GstCaps *get_caps(GstBaseSrc *base, GstCaps *filter) {
 
 static gboolean start(GstBaseSrc *base) {
   LoopSrc *self = LOOP_SRC(base);
-  g_autoptr(GstCaps) caps = get_caps(base, NULL);
-  gst_structure_get_fraction(gst_caps_get_structure(caps, 0), "framerate", &self->numerator,
-                             &self->denominator);
+  gst_structure_get_fraction(bench_options(self), "rate", &self->numerator, &self->denominator);
   self->frames = g_ptr_array_new_with_free_func((GDestroyNotify)gst_buffer_unref);
   self->log = bench_open_log(self);
   return TRUE;
