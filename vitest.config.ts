@@ -5,7 +5,7 @@ export default defineConfig({
   resolve: {
     alias: [
       {
-        find: /^(\.\.\/)+(?=(src|pipelines|scripts)\/)/,
+        find: /^(\.\.\/)+(?=(src|scripts)\/)/,
         replacement: `${import.meta.dirname}/dist/`,
       },
     ],

@@ -1,5 +1,30 @@
 /** gst-sdi-ts: SDI over IP for GStreamer. docs/library.md introduces what is exported here. */
+
+// The elements, in GStreamer.
 export { rdd37demux, rdd37mux, register, tr07depay, tr07pay } from './elements.js';
+export type { PropertiesOf, StatsOf } from './host/definition.js';
+export { statsOf } from './host/stats.js';
+export { pluginPath } from './package-root.js';
+
+// Pipelines.
+export { parseAddress, type Address } from './pipeline/address.js';
+export { parseFormat, type Format } from './pipeline/format.js';
+export type { Contents, Mapping } from './pipeline/mapping.js';
+export { chain, configured, element, Pipeline, type Chain } from './pipeline/pipeline.js';
+export { receivePipeline, type ReceiveOptions } from './pipeline/receive.js';
+export { sendPipeline, type SendOptions } from './pipeline/send.js';
+
+// The elements and the analyzer, without GStreamer.
+export { Analyzer } from './analyze/analyzer.js';
+export type { CheckResult } from './analyze/checks.js';
+export { analyzeFile, type FileOptions } from './analyze/file.js';
+export { renderHtml } from './analyze/html.js';
+export type { Report, StreamReport } from './analyze/report.js';
+export { renderText } from './analyze/text.js';
+export { Runner, type BufferInfo, type RunnerOptions } from './host/runner.js';
+export { Refusal } from './refusal.js';
+
+// Elements of your own.
 export { counter, defineElement, gauge, type ElementDefinition } from './host/definition.js';
 export type { Meta } from './host/metas.js';
 export {
@@ -9,7 +34,4 @@ export {
   type OutputBuffer,
   type Processor,
 } from './host/processor.js';
-export { Runner, type BufferInfo, type RunnerOptions } from './host/runner.js';
 export { Structure } from './host/structure.js';
-export { pluginPath } from './package-root.js';
-export { Refusal } from './refusal.js';

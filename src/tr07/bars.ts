@@ -1,6 +1,5 @@
 /** The line-up signal: one frame of 75 % bars within TR-07, for use where there is no codec. */
 import { readFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
 
 import { packagePath } from '../package-root.js';
 
@@ -13,8 +12,11 @@ export function hasBars(size: string): size is BarsSize {
   return size in BARS;
 }
 
+/** The build unpacks them from assets/, so that a stock element can read them. */
+export function barsFile(size: BarsSize): string {
+  return packagePath('dist', 'bars', `tr07-bars-${size}-${BARS[size]}bpp.jxs`);
+}
+
 export function storedBars(size: BarsSize): Buffer {
-  return gunzipSync(
-    readFileSync(packagePath('assets', `tr07-bars-${size}-${BARS[size]}bpp.jxs.gz`)),
-  );
+  return readFileSync(barsFile(size));
 }

@@ -69,6 +69,7 @@ export function plevFor(video: Video, sublev4bpp: boolean): number {
 
 export interface Rule {
   readonly id: string;
+  readonly title: string;
   readonly clause: string;
   /** The scan of TR-07 is illegible here, and the rule is its likely content. */
   readonly unconfirmed?: true;
@@ -80,6 +81,7 @@ export interface Rule {
 export const RULES: readonly Rule[] = [
   {
     id: 'unlabelled',
+    title: 'Profile and level are stated',
     clause: '9.1.2',
     fault: ({ header }) =>
       (header.Ppih === 0 || header.Plev === 0) && 'it leaves its profile or level at 0',
@@ -87,6 +89,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'profile',
+    title: 'The profile is High444.12',
     clause: '9.1.2',
     fault: ({ header: { Ppih } }) =>
       Ppih !== 0 &&
@@ -96,6 +99,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'raw-mode',
+    title: 'Raw mode is off',
     clause: '9.1.2',
     fault: ({ header }) =>
       header.Rl !== 0 && 'it allows raw mode (Rl = 1), which High444.12 does not',
@@ -103,6 +107,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'slices',
+    title: 'Slices are 16 lines high and the whole width',
     clause: '9.1.2',
     fault: ({ header: { Hsl, NLy, Cw } }) =>
       (Hsl << NLy !== 16 || Cw !== 0) &&
@@ -111,6 +116,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'sampling',
+    title: 'Sampling is 4:2:2, or alpha alone',
     clause: '9.1.2',
     fault: ({ header }) =>
       !['4:2:2', '4:0:0'].includes(samplingOf(header)) && `it is ${samplingOf(header)}, not 4:2:2`,
@@ -118,6 +124,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'depth',
+    title: 'Samples have 10 bits',
     clause: 'Appendix B',
     fault: ({ header: { components } }) =>
       components.some(({ depth }) => depth !== 10) &&
@@ -126,6 +133,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'colour-transform',
+    title: 'There is no colour transformation',
     clause: '9.1.2',
     fault: ({ header }) =>
       header.Cpih !== 0 && `it uses a colour transformation (Cpih = ${header.Cpih})`,
@@ -133,6 +141,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'decomposition',
+    title: 'There are 5 horizontal and 2 vertical decompositions',
     clause: '9.1.2',
     unconfirmed: true,
     fault: ({ header: { NLx, NLy } }) =>
@@ -141,6 +150,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'quantizer',
+    title: 'The quantizer is uniform',
     clause: '9.1.2',
     unconfirmed: true,
     fault: ({ header }) => header.Qpih !== 1 && 'it uses the dead-zone quantizer',
@@ -148,6 +158,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'level',
+    title: 'The level is 2k-1, 4k-2 or 8k-2',
     clause: '9.1.2',
     fault(video: Video): string | false {
       const { Plev } = video.header;
@@ -162,6 +173,7 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'sublevel',
+    title: 'The sublevel fits the bit rate',
     clause: '9.1.2',
     fault(video: Video): string | false {
       const { Plev } = video.header;
@@ -177,12 +189,14 @@ export const RULES: readonly Rule[] = [
   },
   {
     id: 'bit-rate',
+    title: 'There are at most 4 bits per pixel',
     clause: '9.1.2',
     fault: (video) => bitsPerPixel(video) > 4.01 && `it has ${bitsPerPixel(video)} bits per pixel`,
     fix: 'Set bits-per-pixel to 4 or less on svtjpegxsenc',
   },
   {
     id: 'field-order',
+    title: 'The top field is first',
     clause: '9.1.4.1',
     fault: ({ interlace }) => interlace > Interlace.topFieldFirst && 'it is bottom field first',
     fix: 'Give the encoder field-order=top-field-first',
@@ -219,18 +233,20 @@ export type InteropStats = StatsOf<typeof INTEROP_STATS>;
 
 export const NO_POINT: InteropStats = { 'interop-point': '', 'capability-set': '' };
 
-/** The interoperability point that the video meets, if any. */
-export function interopPointOf(video: Video): InteropStats {
+/** The point that has this size, rate, colour and bit rate, however the codestream is made. */
+export function pointOfFormat(video: Video): InteropStats | undefined {
   const name = nameVideo(video);
   const number = FORMATS.flat().indexOf(name) + 1;
   const variant = VARIANTS[colorimetryOf(video.colour) ?? ''];
-  const conforms = RULES.every((rule) => rule.unconfirmed ?? !rule.fault(video));
-  const inRange = bitsPerPixel(video) >= 1.66 && samplingOf(video.header) === '4:2:2';
-  if (!number || !variant || !conforms || !inRange || (number < 5 && variant !== 'a'))
-    return NO_POINT;
-
+  if (!number || !variant || bitsPerPixel(video) < 1.66 || (number < 5 && variant !== 'a')) return undefined;
   return {
     'interop-point': number < 5 ? String(number) : `${number}${variant}`,
     'capability-set': 'ABC'.charAt(FORMATS.findIndex((set) => set.includes(name))),
   };
+}
+
+/** The interoperability point that the video meets, if any. */
+export function interopPointOf(video: Video): InteropStats {
+  const conforms = samplingOf(video.header) === '4:2:2' && RULES.every((rule) => rule.unconfirmed ?? !rule.fault(video));
+  return (conforms ? pointOfFormat(video) : undefined) ?? NO_POINT;
 }

@@ -1,0 +1,62 @@
+/** What the analyzer finds. It is plain data: `sdi-ts analyze --json` prints it. */
+import type { CheckResult } from './checks.js';
+import type { Point } from './series.js';
+
+export interface ChannelFacts {
+  /** In dBFS; null for digital silence. */
+  readonly peak: number | null;
+  readonly rms: number | null;
+  /** Such as "Dolby E". */
+  readonly nonPcm?: string | undefined;
+}
+
+export interface StreamFacts {
+  readonly format?: string | undefined;
+  readonly frames?: number;
+  readonly interopPoint?: string | undefined;
+  /** A PNG in base64. */
+  readonly picture?: string | undefined;
+  readonly channels?: readonly ChannelFacts[];
+  readonly ancillary?: readonly { name: string; count: number; lines: readonly number[] }[];
+}
+
+export interface StreamReport extends StreamFacts {
+  readonly pid: number;
+  readonly name: string;
+  readonly packets: number;
+  /** In bit/s; 0 without a PCR. */
+  readonly rate: number;
+}
+
+export interface NetworkFacts {
+  readonly rtp: boolean;
+  readonly datagrams: number;
+  readonly lost: number;
+  readonly lossBursts: number;
+  readonly longestLossBurst: number;
+  readonly reordered: number;
+  readonly duplicates: number;
+  readonly strays: number;
+  readonly jitterMs: number;
+  readonly meanPerMs: number;
+  readonly mostPerMs: number;
+  readonly fec: readonly string[];
+}
+
+export interface Report {
+  /** No check found a fault. Warnings do not count. */
+  readonly conformant: boolean;
+  readonly mapping: 'RDD 37' | 'TR-07' | undefined;
+  readonly program: number | undefined;
+  readonly packets: number;
+  /** By the PCR: in seconds, and bit/s. */
+  readonly duration: number;
+  readonly rate: number;
+  readonly streams: readonly StreamReport[];
+  readonly network: NetworkFacts | undefined;
+  readonly checks: readonly CheckResult[];
+  /** In Mbit/s, ns and µs. */
+  readonly plots: Readonly<Record<'rate' | 'pcrAccuracy' | 'spacing', readonly Point[]>>;
+  /** What else there is to say about the input. */
+  readonly notes: readonly string[];
+}

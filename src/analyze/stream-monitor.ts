@@ -1,0 +1,11 @@
+import type { StreamReader } from '../mpegts/demultiplexer.js';
+import type { Stream } from '../mpegts/psi.js';
+import type { StreamFacts } from './report.js';
+
+/** Checks one elementary stream, and finds out what it holds. */
+export interface StreamMonitor extends StreamReader {
+  /** Takes its entry in each new PMT. */
+  describe(stream: Stream): void;
+  facts(): StreamFacts;
+  close(): void;
+}

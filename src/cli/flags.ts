@@ -1,0 +1,40 @@
+/** Flags that more than one command has, and readers for their values. */
+import { InvalidArgumentError, type Command } from 'commander';
+
+import { parseMapping } from '../pipeline/mapping.js';
+
+/** Takes 2.5 and 2,5, and 270M or 1.5G. */
+export function number(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const [, digits = '', unit = ''] = /^(\d+(?:[.,]\d{1,2}|\.\d+)?)([kMG]?)$/.exec(text.trim()) ?? [];
+    const value = digits ? Number(`${digits.replace(',', '.')}e${3 * ['', 'k', 'M', 'G'].indexOf(unit)}`) : NaN;
+    if (value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
+  };
+}
+
+export function whole(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = number(least, most)(text);
+    if (Number.isInteger(value)) return value;
+    throw new InvalidArgumentError('Give a whole number.');
+  };
+}
+
+export const seconds = number(0.1, 1e9);
+
+export function withLinkFlags(command: Command, mappingHelp: string): Command {
+  return command
+    .option('-m, --mapping <name>', mappingHelp, parseMapping)
+    .option('--backup <address>', 'a second path, as in ST 2022-7')
+    .option('--interface <name>', 'the network interface for multicast')
+    .option('--backup-interface <name>', 'the same for the second path')
+    .option('-d, --duration <seconds>', 'stop after this long', seconds)
+    .option('--metrics <[host:]port>', 'serve /metrics and /health; on loopback without a host')
+    .option('--json', 'print the statistics each second, as lines of JSON')
+    .option('--print', 'print the equal gst-launch-1.0 line instead');
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  sdi-ts ${line}`).join('\n')}`;
+}

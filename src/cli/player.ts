@@ -1,0 +1,118 @@
+/** Plays one pipeline in this process, and ends it cleanly. */
+import { setTimeout as sleep } from 'node:timers/promises';
+
+import { loadGst } from '../host/node-gtk.js';
+import { statsOf } from '../host/stats.js';
+import { Structure, type Fields } from '../host/structure.js';
+import { Refusal } from '../refusal.js';
+import { Failure } from './exit.js';
+
+type Gst = ReturnType<typeof loadGst>;
+type Bin = InstanceType<Gst['Pipeline']>;
+type Message = InstanceType<Gst['Message']>;
+
+/** In ms. The bus is polled, which leaves Node's event loop free for signals and metrics. */
+const POLL_INTERVAL = 20;
+const LONGEST_DRAIN = 10_000;
+
+export interface Listener {
+  warning(text: string): void;
+  message?(message: Structure): void;
+  /** Called about 50 times a second. Return true to end the pipeline. */
+  tick?(): boolean;
+}
+
+/** The library's own messages are sentences, but GStreamer's often have their cause in `debug`. */
+function textOf([error, debug]: ReturnType<Message['parseError']>): string {
+  const text = error?.message ?? '';
+  const cause = debug?.split('\n').slice(1).join(' ').trim();
+  return cause && text.split(' ').length < 12 ? `${text} ${cause}` : text;
+}
+
+export class Player {
+  private readonly Gst = loadGst();
+  private readonly pipeline: Bin;
+  /** Each is linked to a pad that has been ended, and would unlink it if it were collected. */
+  private readonly stubs: unknown[] = [];
+  private drainBy = Infinity;
+
+  constructor(description: string) {
+    const { Gst } = this;
+    try {
+      const parsed = Gst.parseLaunchFull(description, null, Gst.ParseFlags.FATAL_ERRORS);
+      if (parsed instanceof Gst.Pipeline) this.pipeline = parsed;
+      else (this.pipeline = new Gst.Pipeline()).add(parsed);
+    } catch (error) {
+      throw new Refusal(`The pipeline cannot be built: ${(error as Error).message}. gst-inspect-1.0 lists elements and their properties.`);
+    }
+  }
+
+  /** An element's `stats`, if there is one of this name. */
+  stats(name: string): Fields | undefined {
+    const element = this.pipeline.getByName(name);
+    return element ? statsOf(element) : undefined;
+  }
+
+  /** The caps on an element's source pads `src_0`, `src_1` and so on, without their fields. */
+  mediaTypes(name: string): string[] {
+    const types = [];
+    for (let pad; (pad = this.pipeline.getByName(name)?.getStaticPad(`src_${types.length}`)); ) {
+      types.push(pad.getCurrentCaps()?.getStructure(0).getName() ?? '');
+    }
+    return types;
+  }
+
+  /** Resolves at the end of the stream, and throws a Failure for an error. */
+  async play(listener: Listener, atEnd?: () => void): Promise<void> {
+    const { Gst, pipeline } = this;
+    try {
+      const started = pipeline.setState(Gst.State.PLAYING) !== Gst.StateChangeReturn.FAILURE;
+      while (!this.readBus(listener)) {
+        if (!started) throw new Failure('The pipeline did not start. GST_DEBUG=2 shows why.');
+        if (performance.now() > this.drainBy) throw new Failure('The pipeline did not drain in time, so a file may lack its end.');
+        if (listener.tick?.()) this.drain();
+        await sleep(POLL_INTERVAL);
+      }
+      atEnd?.();
+    } finally {
+      pipeline.setState(Gst.State.NULL);
+    }
+  }
+
+  private drain(): void {
+    const { Gst, pipeline } = this;
+    if (this.drainBy < Infinity) return;
+    this.drainBy = performance.now() + LONGEST_DRAIN;
+    pipeline.sendEvent(Gst.Event.newEos());
+
+    // A branch for a stream that never came would wait for its end for ever.
+    for (let pad; (pad = pipeline.findUnlinkedPad(Gst.PadDirection.SINK)); ) {
+      const stub = Gst.Pad.new(null, Gst.PadDirection.SRC);
+      if (stub.linkFull(pad, Gst.PadLinkCheck.NOTHING) !== Gst.PadLinkReturn.OK) break;
+      this.stubs.push(stub);
+      pad.sendEvent(Gst.Event.newEos());
+    }
+  }
+
+
+  /** Returns whether the stream has ended. */
+  private readBus(listener: Listener): boolean {
+    const { Gst, pipeline } = this;
+    const { ERROR, WARNING, EOS, ELEMENT, LATENCY, CLOCK_LOST } = Gst.MessageType;
+    const wanted = [ERROR, WARNING, EOS, ELEMENT, LATENCY, CLOCK_LOST].reduce((all, type) => all | type);
+    const messages: Message[] = [];
+    for (let message; (message = pipeline.getBus().popFiltered(wanted)); ) messages.push(message);
+
+    // Whatever else came with an error is only noise beside it.
+    const error = messages.find(({ type }) => type === ERROR);
+    if (error) throw new Failure(textOf(error.parseError()));
+
+    for (const message of messages) {
+      if (message.type === WARNING) listener.warning(message.parseWarning()[0]?.message ?? '');
+      else if (message.type === ELEMENT) listener.message?.(Structure.parse(message.getStructure()?.toString() ?? 'empty'));
+      else if (message.type === LATENCY) pipeline.recalculateLatency();
+      else if (message.type === CLOCK_LOST) for (const state of [Gst.State.PAUSED, Gst.State.PLAYING]) pipeline.setState(state);
+    }
+    return messages.some(({ type }) => type === EOS);
+  }
+}
