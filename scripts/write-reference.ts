@@ -1,15 +1,7 @@
-/** Writes docs/elements.md from the elements' definitions. With `--check`, fails if it differs. */
-import { readFileSync, writeFileSync } from 'node:fs';
-
+/** Writes docs/elements.md from the elements' definitions. */
 import { ELEMENTS } from '../src/elements.js';
 import type { ElementDefinition, PadTemplate, Property } from '../src/host/definition.js';
-import { packagePath } from '../src/package-root.js';
-
-function table(header: readonly string[], rows: readonly (readonly string[])[]): string {
-  return [header, header.map(() => '---'), ...rows]
-    .map((cells) => `| ${cells.join(' | ')} |`)
-    .join('\n');
-}
+import { generate, table } from './generated.js';
 
 function padRow([name, { direction, always, caps, blurb }]: [string, PadTemplate]): string[] {
   const presence = always ? 'always' : direction === 'sink' ? 'on request' : 'sometimes';
@@ -55,7 +47,4 @@ const reference = `${[
   ...ELEMENTS.flatMap(section),
 ].join('\n\n')}\n`;
 
-const path = packagePath('docs', 'elements.md');
-if (!process.argv.includes('--check')) writeFileSync(path, reference);
-else if (readFileSync(path, 'utf8') !== reference)
-  throw new Error('docs/elements.md is out of date: run `npm run docs`');
+generate('docs/elements.md', reference);

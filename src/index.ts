@@ -12,6 +12,7 @@ export { parseFormat, type Format } from './pipeline/format.js';
 export type { Contents, Mapping } from './pipeline/mapping.js';
 export { chain, configured, element, Pipeline, type Chain } from './pipeline/pipeline.js';
 export { receivePipeline, type ReceiveOptions } from './pipeline/receive.js';
+export { RECIPES, type Recipe } from './pipeline/recipes.js';
 export { sendPipeline, type SendOptions } from './pipeline/send.js';
 
 // The elements and the analyzer, without GStreamer.

@@ -16,7 +16,9 @@ const PIECE = 1 << 18;
 
 /** Whether a datagram holds transport packets, in RTP or bare. */
 export function carriesPackets(datagram: Uint8Array): boolean {
-  return packetsIn(datagram) > 0 || (datagram[0] === SYNC_BYTE && datagram.length % PACKET_SIZE === 0);
+  return (
+    packetsIn(datagram) > 0 || (datagram[0] === SYNC_BYTE && datagram.length % PACKET_SIZE === 0)
+  );
 }
 
 export class Analyzer {
@@ -51,7 +53,8 @@ export class Analyzer {
 
   /** A stored stream, cut anywhere. */
   pushBytes(bytes: Uint8Array): void {
-    for (let at = 0; at < bytes.length; at += PIECE) this.framing.push(bytes.subarray(at, at + PIECE));
+    for (let at = 0; at < bytes.length; at += PIECE)
+      this.framing.push(bytes.subarray(at, at + PIECE));
   }
 
   /** One UDP payload, and when it came, in ns. One that holds no transport packets is passed over. */
@@ -72,29 +75,45 @@ export class Analyzer {
     framing.push(new Uint8Array(0), true);
     const network = this.network.finish();
     transport.finish();
-    const groups: Group[] = ['TR 101 290', ...(network?.rtp ? (['RTP'] as const) : []), 'Program', ...program.finish()];
+    const groups: Group[] = [
+      'TR 101 290',
+      ...(network?.rtp ? (['RTP'] as const) : []),
+      'Program',
+      ...program.finish(),
+    ];
 
     const { packets } = transport;
-    const duration = transport.pcr.count > 1 ? (transport.pcr.timeOf(packets) - transport.pcr.timeBeforeFirst) / SECOND : 0;
-    const rateOf = (count: number): number => (duration > 0 ? Math.round((count * PACKET_SIZE * 8) / duration) : 0);
+    const duration =
+      transport.pcr.count > 1
+        ? (transport.pcr.timeOf(packets) - transport.pcr.timeBeforeFirst) / SECOND
+        : 0;
+    const rateOf = (count: number): number =>
+      duration > 0 ? Math.round((count * PACKET_SIZE * 8) / duration) : 0;
     const streams = transport.counts.map(([pid, count]) => ({
       ...{ pid, name: program.nameOf(pid), packets: count, rate: rateOf(count) },
       ...program.factsOf(pid),
     }));
-    if ((framing.stride ?? PACKET_SIZE) !== PACKET_SIZE) notes.push(`Packets are ${framing.stride ?? 0} bytes apart.`);
+    if ((framing.stride ?? PACKET_SIZE) !== PACKET_SIZE)
+      notes.push(`Packets are ${framing.stride ?? 0} bytes apart.`);
 
     program.close();
     framing.close();
     this.datagram.release();
     if (packets === 0) throw new Refusal('It holds no MPEG-2 transport stream.');
 
-    const checks = this.findings.results(groups).filter(({ id }) => id !== 'tr07-datagrams' || network);
+    const checks = this.findings
+      .results(groups)
+      .filter(({ id }) => id !== 'tr07-datagrams' || network);
     return {
       conformant: checks.every(({ status }) => status !== 'fault'),
       mapping: mappingOf(program.names),
       program: program.map?.program,
       ...{ packets, duration, rate: rateOf(packets), streams, network, checks, notes },
-      plots: { rate: transport.pcr.rate.points, pcrAccuracy: transport.pcr.accuracy.points, spacing: this.network.spacing.points },
+      plots: {
+        rate: transport.pcr.rate.points,
+        pcrAccuracy: transport.pcr.accuracy.points,
+        spacing: this.network.spacing.points,
+      },
     };
   }
 

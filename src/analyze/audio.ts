@@ -48,7 +48,11 @@ export class AudioMonitor implements StreamMonitor {
   payload(payload: Uint8Array, unitStart: boolean): void {
     const { damaged } = this.reader;
     this.reader.payload(payload, unitStart);
-    if (this.reader.damaged > damaged) this.findings.add('audio-packet', 'audio_packet_size does not fit its PES, or the header is invalid');
+    if (this.reader.damaged > damaged)
+      this.findings.add(
+        'audio-packet',
+        'audio_packet_size does not fit its PES, or the header is invalid',
+      );
   }
 
   lose(): void {
@@ -57,9 +61,11 @@ export class AudioMonitor implements StreamMonitor {
   }
 
   facts(): StreamFacts {
-    const channels = this.meters.map(
-      ({ peak, energy, samples, nonPcm }): ChannelFacts => ({ peak: decibels(peak), rms: decibels(Math.sqrt(energy / samples)), nonPcm }),
-    );
+    const channels = this.meters.map(({ peak, energy, samples, nonPcm }): ChannelFacts => ({
+      peak: decibels(peak),
+      rms: decibels(Math.sqrt(energy / samples)),
+      nonPcm,
+    }));
     return { format: this.format, channels };
   }
 
@@ -77,15 +83,31 @@ export class AudioMonitor implements StreamMonitor {
       findings.add('audio-packet', 'A PES has no PTS');
       return;
     }
-    const off = nextPts === undefined || afterLoss ? 0 : (unwrap(pts, PTS_RANGE, nextPts) - nextPts) * PTS_TICK;
-    if (Math.abs(off) > 4 * MILLISECOND) findings.add('audio-rate', `A PTS is ${(off / MILLISECOND).toFixed(1)} ms from where the samples put it`);
-    if (this.distanceFromFrame(pts) > 2 * MILLISECOND) findings.add('tr07-audio-frames', `One is ${(this.distanceFromFrame(pts) / MILLISECOND).toFixed(1)} ms off`);
+    const off =
+      nextPts === undefined || afterLoss
+        ? 0
+        : (unwrap(pts, PTS_RANGE, nextPts) - nextPts) * PTS_TICK;
+    if (Math.abs(off) > 4 * MILLISECOND)
+      findings.add(
+        'audio-rate',
+        `A PTS is ${(off / MILLISECOND).toFixed(1)} ms from where the samples put it`,
+      );
+    if (this.distanceFromFrame(pts) > 2 * MILLISECOND)
+      findings.add(
+        'tr07-audio-frames',
+        `One is ${(this.distanceFromFrame(pts) / MILLISECOND).toFixed(1)} ms off`,
+      );
     this.nextPts = pts + (pcm.count * SAMPLE_DURATION) / PTS_TICK;
   }
 
   private measure({ block, channels, count }: Pcm): void {
     if (this.meters.length !== channels) {
-      this.meters = Array.from({ length: channels }, () => ({ peak: 0, energy: 0, samples: 0, nonPcm: undefined }));
+      this.meters = Array.from({ length: channels }, () => ({
+        peak: 0,
+        energy: 0,
+        samples: 0,
+        nonPcm: undefined,
+      }));
     }
     const words = heapWords.subarray(block.address / 4, block.address / 4 + channels * count);
     this.meters.forEach((meter, channel) => {
@@ -94,7 +116,8 @@ export class AudioMonitor implements StreamMonitor {
         const sample = words[at] ?? 0;
         meter.peak = Math.max(meter.peak, Math.abs(sample));
         meter.energy += sample * sample;
-        if (channel % 2 === 0 && PREAMBLES.get(sample) === words[at + 1]) this.noteBurst(channel, words[at + channels]);
+        if (channel % 2 === 0 && PREAMBLES.get(sample) === words[at + 1])
+          this.noteBurst(channel, words[at + channels]);
       }
     });
   }
@@ -103,6 +126,7 @@ export class AudioMonitor implements StreamMonitor {
   private noteBurst(channel: number, info: number | undefined): void {
     if (info === undefined) return;
     const type = (info >> 16) & 31;
-    for (const meter of this.meters.slice(channel, channel + 2)) meter.nonPcm = DATA_TYPES[type] ?? `ST 337 data type ${type}`;
+    for (const meter of this.meters.slice(channel, channel + 2))
+      meter.nonPcm = DATA_TYPES[type] ?? `ST 337 data type ${type}`;
   }
 }

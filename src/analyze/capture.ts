@@ -34,7 +34,9 @@ export interface Datagram {
 export function isCapture(start: Buffer): boolean {
   if (start.length < 4) return false;
   const magics = [start.readUInt32BE(0), start.readUInt32LE(0)];
-  return [PCAP_MICROSECONDS, PCAP_NANOSECONDS, Block.section].some((magic) => magics.includes(magic));
+  return [PCAP_MICROSECONDS, PCAP_NANOSECONDS, Block.section].some((magic) =>
+    magics.includes(magic),
+  );
 }
 
 export class CaptureReader {
@@ -84,7 +86,9 @@ export class CaptureReader {
 
     const size = this.format === 'pcap' ? 16 + this.word(bytes, 8) : this.word(bytes, 4);
     if (size >= 12 && size <= MAX_RECORD) return size;
-    throw new Refusal(`The capture is damaged: a record claims ${size} bytes. pcapfix may mend it.`);
+    throw new Refusal(
+      `The capture is damaged: a record claims ${size} bytes. pcapfix may mend it.`,
+    );
   }
 
   private readRecord(record: Buffer): void {
@@ -95,15 +99,19 @@ export class CaptureReader {
       this.fractionTick = this.word(record, 0) === PCAP_NANOSECONDS ? 1 : 1000;
       return;
     }
-    const time = BigInt(this.word(record, 0)) * BigInt(SECOND) + BigInt(this.word(record, 4) * this.fractionTick);
+    const time =
+      BigInt(this.word(record, 0)) * BigInt(SECOND) +
+      BigInt(this.word(record, 4) * this.fractionTick);
     this.readFrame(0, time, record.subarray(16));
   }
 
   private readBlock(block: Buffer): void {
     const type = this.word(block, 0);
     if (type === Block.section) this.interfaces = [];
-    else if (type === Block.interface && block.length >= 20) this.interfaces.push({ link: this.half(block, 8), tick: this.tickOf(block) });
-    else if (type === Block.simplePacket) this.readFrame(0, this.origin ?? 0n, block.subarray(12, -4));
+    else if (type === Block.interface && block.length >= 20)
+      this.interfaces.push({ link: this.half(block, 8), tick: this.tickOf(block) });
+    else if (type === Block.simplePacket)
+      this.readFrame(0, this.origin ?? 0n, block.subarray(12, -4));
     else if (type === Block.packet && block.length >= 32) {
       const time = (BigInt(this.word(block, 12)) << 32n) | BigInt(this.word(block, 16));
       this.readFrame(this.word(block, 8), time, block.subarray(28, 28 + this.word(block, 20)));
@@ -112,9 +120,14 @@ export class CaptureReader {
 
   /** The option if_tsresol, in ns. */
   private tickOf(block: Buffer): number {
-    for (let at = 16; at + 8 <= block.length; at += 4 + 4 * Math.ceil(this.half(block, at + 2) / 4)) {
+    for (
+      let at = 16;
+      at + 8 <= block.length;
+      at += 4 + 4 * Math.ceil(this.half(block, at + 2) / 4)
+    ) {
       const value = u8(block, at + 4);
-      if (this.half(block, at) === 9) return SECOND / (value & 0x80 ? 2 ** (value & 0x7f) : 10 ** value);
+      if (this.half(block, at) === 9)
+        return SECOND / (value & 0x80 ? 2 ** (value & 0x7f) : 10 ** value);
     }
     return 1000;
   }
@@ -125,7 +138,8 @@ export class CaptureReader {
     if (!layer) return;
 
     let [start, typeAt] = layer;
-    for (; typeAt !== undefined && VLAN_TAGS.includes(u16(frame, typeAt)); start += 4) typeAt = start + 2;
+    for (; typeAt !== undefined && VLAN_TAGS.includes(u16(frame, typeAt)); start += 4)
+      typeAt = start + 2;
     if (typeAt !== undefined && ![0x0800, 0x86dd].includes(u16(frame, typeAt))) return;
 
     const ip = frame.subarray(start);
@@ -137,7 +151,8 @@ export class CaptureReader {
       return;
     }
 
-    const v6 = (): string => Array.from({ length: 8 }, (_, n) => u16(ip, 24 + 2 * n).toString(16)).join(':');
+    const v6 = (): string =>
+      Array.from({ length: 8 }, (_, n) => u16(ip, 24 + 2 * n).toString(16)).join(':');
     this.origin ??= ticks;
     this.onDatagram({
       address: isV4 ? ip.subarray(16, 20).join('.') : `[${v6()}]`,

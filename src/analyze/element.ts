@@ -8,10 +8,15 @@ export default defineElement({
   name: 'sdianalyze',
   title: 'Stream analyzer',
   klass: 'Analyzer',
-  description: 'Posts `program` once a PMT has come, and `report` at the end, each with a field `json`',
+  description:
+    'Posts `program` once a PMT has come, and `report` at the end, each with a field `json`',
   pads: {
     sink: { direction: 'sink', always: true, caps: 'ANY', blurb: 'Datagrams' },
-    backup: { direction: 'sink', caps: 'ANY', blurb: 'Those of a second path, for when the first is dead' },
+    backup: {
+      direction: 'sink',
+      caps: 'ANY',
+      blurb: 'Those of a second path, for when the first is dead',
+    },
     src: { direction: 'src', always: true, caps: 'ANY', blurb: 'Nothing but the end' },
   },
   properties: {},

@@ -21,9 +21,14 @@ export interface FileOptions {
 /** A capture on the sender or receiver may hold a whole GSO or GRO batch as one datagram. */
 function unbatch(data: Uint8Array): Uint8Array[] {
   const [first, second] = [data.subarray(0, DATAGRAM_SIZE), data.subarray(DATAGRAM_SIZE)];
-  const batched = packetsIn(first) > 0 && ssrcOf(second) === ssrcOf(first) && sequenceOf(second) === ((sequenceOf(first) + 1) & 0xffff);
+  const batched =
+    packetsIn(first) > 0 &&
+    ssrcOf(second) === ssrcOf(first) &&
+    sequenceOf(second) === ((sequenceOf(first) + 1) & 0xffff);
   if (!batched || data.length % DATAGRAM_SIZE !== 0) return [data];
-  return Array.from({ length: data.length / DATAGRAM_SIZE }, (_, n) => data.subarray(n * DATAGRAM_SIZE, (n + 1) * DATAGRAM_SIZE));
+  return Array.from({ length: data.length / DATAGRAM_SIZE }, (_, n) =>
+    data.subarray(n * DATAGRAM_SIZE, (n + 1) * DATAGRAM_SIZE),
+  );
 }
 
 /** Picks one stream, and its FEC, out of a capture. */
@@ -50,14 +55,21 @@ class FlowChooser {
   }
 }
 
-async function* chunksOf(path: string, onProgress: FileOptions['onProgress']): AsyncGenerator<Buffer> {
+async function* chunksOf(
+  path: string,
+  onProgress: FileOptions['onProgress'],
+): AsyncGenerator<Buffer> {
   const file = await open(path);
   try {
     const { size } = await file.stat();
-    const { buffer: magic } = size > 0 ? await file.read(Buffer.alloc(2), 0, 2, 0) : { buffer: Buffer.alloc(2) };
+    const { buffer: magic } =
+      size > 0 ? await file.read(Buffer.alloc(2), 0, 2, 0) : { buffer: Buffer.alloc(2) };
     const raw = file.createReadStream({ highWaterMark: 1 << 20, autoClose: false });
     const gunzip = createGunzip({ chunkSize: 1 << 20, finishFlush: constants.Z_SYNC_FLUSH });
-    const stream = magic.readUInt16BE() === 0x1f8b ? raw.on('error', (error) => gunzip.destroy(error)).pipe(gunzip) : raw;
+    const stream =
+      magic.readUInt16BE() === 0x1f8b
+        ? raw.on('error', (error) => gunzip.destroy(error)).pipe(gunzip)
+        : raw;
     for await (const chunk of stream) {
       yield chunk as Buffer;
       if (size > 0) onProgress?.(raw.bytesRead / size);
@@ -74,13 +86,17 @@ export function whyUnreadable(error: unknown): string {
     EACCES: 'You may not read it.',
     Z_DATA_ERROR: 'Its gzip compression is damaged.',
   };
-  const reason = error instanceof Refusal ? error.message : reasons[(error as NodeJS.ErrnoException).code ?? ''];
+  const reason =
+    error instanceof Refusal ? error.message : reasons[(error as NodeJS.ErrnoException).code ?? ''];
   if (reason === undefined) throw error;
   return reason;
 }
 
 /** Throws a Refusal if the file cannot be read. Damage after some of the stream becomes a note. */
-export async function analyzeFile(path: string, { port, onProgress }: FileOptions = {}): Promise<Report> {
+export async function analyzeFile(
+  path: string,
+  { port, onProgress }: FileOptions = {},
+): Promise<Report> {
   const analyzer = new Analyzer();
   const flows = new FlowChooser(analyzer, port);
   let capture: CaptureReader | undefined;
@@ -100,15 +116,25 @@ export async function analyzeFile(path: string, { port, onProgress }: FileOption
   }
 
   const { chosen, others } = flows;
-  const elsewhere = others.size > 0 ? ` There are streams to ${[...others].join(', ')}: choose one with --port.` : '';
-  const cut = capture?.incomplete ? ` ${capture.incomplete} datagrams are cut short or fragmented: capture with -s 0.` : '';
-  if (chosen) analyzer.notes.push(`The stream goes to ${chosen.address}:${chosen.port}.${elsewhere}${cut}`);
-  if (capture?.truncated && !failure) analyzer.notes.push('The capture stops in the middle of a packet.');
+  const elsewhere =
+    others.size > 0
+      ? ` There are streams to ${[...others].join(', ')}: choose one with --port.`
+      : '';
+  const cut = capture?.incomplete
+    ? ` ${capture.incomplete} datagrams are cut short or fragmented: capture with -s 0.`
+    : '';
+  if (chosen)
+    analyzer.notes.push(`The stream goes to ${chosen.address}:${chosen.port}.${elsewhere}${cut}`);
+  if (capture?.truncated && !failure)
+    analyzer.notes.push('The capture stops in the middle of a packet.');
 
   try {
     return analyzer.finish();
   } catch (error) {
-    const empty = size === 0 ? 'It is empty.' : `${whyUnreadable(error)} Give a .ts file, or a pcap or pcapng capture.`;
+    const empty =
+      size === 0
+        ? 'It is empty.'
+        : `${whyUnreadable(error)} Give a .ts file, or a pcap or pcapng capture.`;
     const inCapture = `None of its ${flows.datagrams} UDP datagrams carries a transport stream${port ? ` to port ${port}` : ''}.${elsewhere}${cut}`;
     throw new Refusal(`Cannot analyze ${path}. ${failure ?? (capture ? inCapture : empty)}`);
   }

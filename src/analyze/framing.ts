@@ -25,7 +25,10 @@ export class Framing {
     while (at + (last ? PACKET_SIZE : LOOKAHEAD) <= bytes.length) {
       if (!this.locked) {
         const start = at;
-        const stride = bytes[at] === SYNC_BYTE ? STRIDES.find((size) => looksLikePackets(bytes, start, size)) : undefined;
+        const stride =
+          bytes[at] === SYNC_BYTE
+            ? STRIDES.find((size) => looksLikePackets(bytes, start, size))
+            : undefined;
         this.locked = stride !== undefined;
         this.stride = stride ?? this.stride;
         if (!this.locked) at++;

@@ -22,12 +22,18 @@ function escape(text: string): string {
 }
 
 function table(header: readonly string[], rows: readonly (readonly string[])[]): string {
-  const row = (tag: string, cells: readonly string[]): string => `<tr>${cells.map((cell) => `<${tag}>${cell}</${tag}>`).join('')}</tr>`;
+  const row = (tag: string, cells: readonly string[]): string =>
+    `<tr>${cells.map((cell) => `<${tag}>${cell}</${tag}>`).join('')}</tr>`;
   return `<table>${row('th', header)}\n${rows.map((cells) => row('td', cells)).join('\n')}</table>`;
 }
 
 /** The band between each moment's least and most. The axis takes in `including`. */
-function plot(title: string, points: readonly Point[], including: readonly number[], otherwise: string): string {
+function plot(
+  title: string,
+  points: readonly Point[],
+  including: readonly number[],
+  otherwise: string,
+): string {
   if (points.length < 2) return `<h2>${title}</h2><p>${otherwise}</p>`;
   const [left, right, top, bottom] = [70, 960, 10, 150];
   const low = Math.min(...including, ...points.map(({ least }) => least));
@@ -36,14 +42,22 @@ function plot(title: string, points: readonly Point[], including: readonly numbe
   const end = points.at(-1)?.time ?? 1;
 
   const x = (time: number): string => (left + ((right - left) * time) / end).toFixed(1);
-  const y = (value: number): string => (bottom - ((bottom - top) * (value - low)) / (high - low || 1)).toFixed(1);
+  const y = (value: number): string =>
+    (bottom - ((bottom - top) * (value - low)) / (high - low || 1)).toFixed(1);
   const label = (value: number): string => String(Number(value.toPrecision(3)));
-  const outline = [...points.map(({ time, most }) => `${x(time)},${y(most)}`), ...points.toReversed().map(({ time, least }) => `${x(time)},${y(least)}`)];
+  const outline = [
+    ...points.map(({ time, most }) => `${x(time)},${y(most)}`),
+    ...points.toReversed().map(({ time, least }) => `${x(time)},${y(least)}`),
+  ];
 
   const rows = [low, (low + high) / 2, high].map(
-    (value) => `<line x1="${left}" x2="${right}" y1="${y(value)}" y2="${y(value)}"/><text x="${left - 8}" y="${y(value)}" dy="4" text-anchor="end">${label(value)}</text>`,
+    (value) =>
+      `<line x1="${left}" x2="${right}" y1="${y(value)}" y2="${y(value)}"/><text x="${left - 8}" y="${y(value)}" dy="4" text-anchor="end">${label(value)}</text>`,
   );
-  const columns = [0, 1, 2, 3, 4].map((n) => `<text x="${x((end * n) / 4)}" y="${bottom + 20}" text-anchor="middle">${label((end * n) / 4)} s</text>`);
+  const columns = [0, 1, 2, 3, 4].map(
+    (n) =>
+      `<text x="${x((end * n) / 4)}" y="${bottom + 20}" text-anchor="middle">${label((end * n) / 4)} s</text>`,
+  );
   return `<h2>${title}</h2><svg viewBox="0 0 1000 175" role="img" aria-label="${title}">${[...rows, ...columns].join('')}<polygon points="${outline.join(' ')}"/></svg>`;
 }
 
@@ -59,19 +73,41 @@ export function renderHtml(report: Report, title: string): string {
     `<h1>${escape(title)}</h1>`,
     `<p class="verdict ${report.conformant ? 'pass' : 'fault'}">${verdictOf(report)}</p>`,
     `<p>${overviewOf(report).map(escape).join('<br>')}</p>`,
-    picture ? `<img alt="The first whole frame" src="data:image/png;base64,${escape(picture)}">` : '',
+    picture
+      ? `<img alt="The first whole frame" src="data:image/png;base64,${escape(picture)}">`
+      : '',
     '<h2>Streams</h2>',
     table(
       ['PID', 'Carries', 'Size', 'Details'],
-      streams.map((stream) => [hex(stream.pid, 4), escape(stream.name), sizeOf(stream), detailsOf(stream).map(escape).join('<br>')]),
+      streams.map((stream) => [
+        hex(stream.pid, 4),
+        escape(stream.name),
+        sizeOf(stream),
+        detailsOf(stream).map(escape).join('<br>'),
+      ]),
     ),
     plot('Rate, Mbit/s', plots.rate, [0], 'There are too few PCRs to plot.'),
-    plot('PCR accuracy, ns (the limit is ±500)', plots.pcrAccuracy, [-500, 500], 'There are too few PCRs to plot.'),
-    plot('Datagram spacing, µs', plots.spacing, [0], 'A file has no arrival times. Analyze a capture or a live address for these.'),
+    plot(
+      'PCR accuracy, ns (the limit is ±500)',
+      plots.pcrAccuracy,
+      [-500, 500],
+      'There are too few PCRs to plot.',
+    ),
+    plot(
+      'Datagram spacing, µs',
+      plots.spacing,
+      [0],
+      'A file has no arrival times. Analyze a capture or a live address for these.',
+    ),
     '<h2>Checks</h2>',
     table(
       ['Result', 'Clause', 'Check', 'Finding'],
-      sorted.map((check) => [`<b class="${check.status}">${check.status}</b>`, `${check.group} ${check.clause}`, escape(check.title), escape(findingOf(check))]),
+      sorted.map((check) => [
+        `<b class="${check.status}">${check.status}</b>`,
+        `${check.group} ${check.clause}`,
+        escape(check.title),
+        escape(findingOf(check)),
+      ]),
     ),
     '</html>\n',
   ].join('\n');

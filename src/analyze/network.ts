@@ -3,7 +3,13 @@ import { u8 } from '../bytes.js';
 import { PACKET_SIZE } from '../mpegts/packet.js';
 import { readFecHeader } from '../st2022/fec.js';
 import { RtpReceiver, type RtpSink } from '../st2022/rtp-receiver.js';
-import { MP2T, PACKETS_PER_DATAGRAM, packetsIn, payloadStart, payloadTypeOf } from '../st2022/rtp.js';
+import {
+  MP2T,
+  PACKETS_PER_DATAGRAM,
+  packetsIn,
+  payloadStart,
+  payloadTypeOf,
+} from '../st2022/rtp.js';
 import { MICROSECOND, MILLISECOND, SECOND } from '../time.js';
 import type { Findings } from './checks.js';
 import type { NetworkFacts } from './report.js';
@@ -19,7 +25,10 @@ export class NetworkMonitor implements RtpSink {
   /** In µs. */
   readonly spacing = new Series();
 
-  private readonly rtp = new RtpReceiver({ live: false, latency: Infinity, depth: 1024, fec: false }, this);
+  private readonly rtp = new RtpReceiver(
+    { live: false, latency: Infinity, depth: 1024, fec: false },
+    this,
+  );
   private datagrams = 0;
   private first = NaN;
   private last = NaN;
@@ -38,7 +47,11 @@ export class NetworkMonitor implements RtpSink {
     this.noteArrival(time);
 
     const packets = packetsIn(data);
-    if (packets !== PACKETS_PER_DATAGRAM) findings.add('tr07-datagrams', packets ? `A datagram has ${packets} packets` : 'The datagrams are not RTP');
+    if (packets !== PACKETS_PER_DATAGRAM)
+      findings.add(
+        'tr07-datagrams',
+        packets ? `A datagram has ${packets} packets` : 'The datagrams are not RTP',
+      );
     if (packets === 0) {
       this.taker.packets(data.byteOffset, data.length / PACKET_SIZE);
       return;
@@ -54,7 +67,8 @@ export class NetworkMonitor implements RtpSink {
     if (!header || this.fec.size > 8) return;
     const { offset, count } = header;
     this.fec.add(isRow ? `rows of ${count}` : `${offset} columns of ${count}`);
-    if (count < 4 || count > 20 || offset > 20 || offset * count > 100) this.findings.add('rtp-matrix', `A group is ${count} datagrams, ${offset} apart`);
+    if (count < 4 || count > 20 || offset > 20 || offset * count > 100)
+      this.findings.add('rtp-matrix', `A group is ${count} datagrams, ${offset} apart`);
   }
 
   datagram(data: Uint8Array): void {

@@ -48,7 +48,10 @@ export class PcrMonitor {
     const packets = packet - (last?.packet ?? packet);
     const byPosition = packets * this.packetDuration;
     const wild = interval < 0 || interval > LONGEST_INTERVAL;
-    const jumped = flagged || interval < 0 || (wild && byPosition > 0 && byPosition <= LONGEST_INTERVAL && !this.disturbed);
+    const jumped =
+      flagged ||
+      interval < 0 ||
+      (wild && byPosition > 0 && byPosition <= LONGEST_INTERVAL && !this.disturbed);
 
     const step = `${(interval / MILLISECOND).toFixed(1)} ms`;
     if (wild && !flagged) findings.add('pcr-discontinuity', `The PCR steps by ${step}`);
@@ -80,7 +83,8 @@ export class PcrMonitor {
       this.accuracy.add(seconds, error);
       this.errors.measured++;
       if (Math.abs(error) > VARIABLE) this.errors.gross++;
-      if (Math.abs(error) > ACCURACY) this.findings.add('pcr-accuracy', `A PCR is ${Math.round(error)} ns off`);
+      if (Math.abs(error) > ACCURACY)
+        this.findings.add('pcr-accuracy', `A PCR is ${Math.round(error)} ns off`);
     }
     steady.time += interval;
     steady.packets += packets;

@@ -49,7 +49,12 @@ export class ProgramMonitor implements ProgramListener {
       this.guess = { pid, monitor: new AncMonitor(new Findings()) };
       this.demux.route(pid, this.guess.monitor);
     }
-    if (pid === this.map?.pcrPid && hasPayload(heap, at) && pcrOf(heap, at) !== undefined && this.nameOf(pid) === 'RDD 37 video') {
+    if (
+      pid === this.map?.pcrPid &&
+      hasPayload(heap, at) &&
+      pcrOf(heap, at) !== undefined &&
+      this.nameOf(pid) === 'RDD 37 video'
+    ) {
       this.findings.add('rdd37-pcr', 'A video packet has both a PCR and payload');
     }
     this.demux.packets(at, 1);
@@ -82,11 +87,15 @@ export class ProgramMonitor implements ProgramListener {
     if (pid === PAT_PID || pid === NULL_PID) return pid === PAT_PID ? 'PAT' : 'null packets';
     if (!this.demux.isFree(pid)) return 'PMT';
     if (pid === this.guess?.pid && this.guess.monitor.intact > 0) return `${ANC}, by its look`;
-    return this.monitors.get(pid)?.name ?? (pid === this.transport.pcrPid ? 'PCR' : pid < 0x20 ? 'DVB tables' : 'not in the PMT');
+    return (
+      this.monitors.get(pid)?.name ??
+      (pid === this.transport.pcrPid ? 'PCR' : pid < 0x20 ? 'DVB tables' : 'not in the PMT')
+    );
   }
 
   factsOf(pid: number): StreamFacts {
-    const guessed = pid === this.guess?.pid && this.guess.monitor.intact > 0 ? this.guess.monitor : undefined;
+    const guessed =
+      pid === this.guess?.pid && this.guess.monitor.intact > 0 ? this.guess.monitor : undefined;
     return (this.monitors.get(pid)?.monitor ?? guessed)?.facts() ?? {};
   }
 
@@ -94,14 +103,27 @@ export class ProgramMonitor implements ProgramListener {
   finish(): Group[] {
     const { names } = this;
     const mapping = mappingOf(names);
-    if (!mapping) this.findings.add('mapping', this.map ? `It holds ${names.join(', ') || 'nothing'}` : 'There is no PMT to say what it holds');
+    if (!mapping)
+      this.findings.add(
+        'mapping',
+        this.map
+          ? `It holds ${names.join(', ') || 'nothing'}`
+          : 'There is no PMT to say what it holds',
+      );
 
     const present = new Set(this.transport.counts.map(([pid]) => pid));
-    const silent = this.map?.streams.find((stream) => nameStream(stream).endsWith('video') && !present.has(stream.pid));
+    const silent = this.map?.streams.find(
+      (stream) => nameStream(stream).endsWith('video') && !present.has(stream.pid),
+    );
     if (silent) this.findings.add('pid', `PID ${hex(silent.pid, 4)} is listed, and has no packets`);
 
-    const groups: Group[] = mapping && names.some((name) => name.endsWith('video')) ? [mapping] : [];
-    return [...groups, ...(names.includes(AUDIO) ? (['ST 302'] as const) : []), ...(names.includes(ANC) ? (['ST 2038'] as const) : [])];
+    const groups: Group[] =
+      mapping && names.some((name) => name.endsWith('video')) ? [mapping] : [];
+    return [
+      ...groups,
+      ...(names.includes(AUDIO) ? (['ST 302'] as const) : []),
+      ...(names.includes(ANC) ? (['ST 2038'] as const) : []),
+    ];
   }
 
   close(): void {
@@ -124,7 +146,10 @@ export class ProgramMonitor implements ProgramListener {
       [ANC]: () => new AncMonitor(findings),
     };
     const hasVideo = [...monitors.values()].some((other) => other.name.endsWith('video'));
-    const monitor = monitors.size >= MAX_MONITORS || (hasVideo && name.endsWith('video')) ? undefined : makers[name]?.();
+    const monitor =
+      monitors.size >= MAX_MONITORS || (hasVideo && name.endsWith('video'))
+        ? undefined
+        : makers[name]?.();
     if (!monitor) return undefined;
     monitors.set(stream.pid, { name, monitor });
     this.demux.route(stream.pid, monitor);
@@ -133,15 +158,21 @@ export class ProgramMonitor implements ProgramListener {
 
   private checkProgram({ streams, pcrPid }: ProgramMap): void {
     const { findings } = this;
-    const pidsOf = (name: string): number[] => streams.filter((stream) => nameStream(stream) === name).map(({ pid }) => pid);
+    const pidsOf = (name: string): number[] =>
+      streams.filter((stream) => nameStream(stream) === name).map(({ pid }) => pid);
     const audio = pidsOf(AUDIO);
 
     if (this.programs > 1 || audio.length > 4 || pidsOf(ANC).length > 1) {
-      findings.add('tr07-program', `${this.programs} programs, ${audio.length} audio streams, ${pidsOf(ANC).length} of ancillary data`);
+      findings.add(
+        'tr07-program',
+        `${this.programs} programs, ${audio.length} audio streams, ${pidsOf(ANC).length} of ancillary data`,
+      );
     }
-    if (audio.some((pid, n) => pid < (audio[n - 1] ?? 0))) findings.add('tr07-audio-order', `They are ${audio.map((pid) => hex(pid, 4)).join(', ')}`);
+    if (audio.some((pid, n) => pid < (audio[n - 1] ?? 0)))
+      findings.add('tr07-audio-order', `They are ${audio.map((pid) => hex(pid, 4)).join(', ')}`);
     if (!streams.some(({ pid }) => pid === pcrPid)) return;
     findings.add('tr07-pcr', `It is on the PID of the ${this.nameOf(pcrPid)}`);
-    if (!pidsOf('RDD 37 video').includes(pcrPid)) findings.add('rdd37-pcr', `It is on the PID of the ${this.nameOf(pcrPid)}`);
+    if (!pidsOf('RDD 37 video').includes(pcrPid))
+      findings.add('rdd37-pcr', `It is on the PID of the ${this.nameOf(pcrPid)}`);
   }
 }

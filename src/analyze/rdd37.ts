@@ -18,11 +18,16 @@ function rasterFault(format: rdd37.VideoFormat): string | undefined {
   const { fields, firstActivePixel, width, totalWidth } = format;
   const [first, second] = fields;
   const last = rdd37.isInterlaced(format) ? second : first;
-  const unused = [second.firstActiveLine, second.firstExtendedLine, ...Object.values(format.sync.vertical[1])];
+  const { start, stop, pixel } = format.sync.vertical[1];
+  const unused = [second.firstActiveLine, second.firstExtendedLine, start, stop, pixel];
 
   if (firstActivePixel + width !== totalWidth) return 'the picture does not end with the line';
-  if (last.firstActiveLine + last.activeLines > first.totalLines + second.totalLines) return 'the picture runs past the last line';
-  if (last === first && (second.totalLines !== 0 || unused.some((line) => line !== rdd37.NO_LINE))) {
+  if (last.firstActiveLine + last.activeLines > first.totalLines + second.totalLines)
+    return 'the picture runs past the last line';
+  if (
+    last === first &&
+    (second.totalLines !== 0 || unused.some((line) => line !== rdd37.NO_LINE))
+  ) {
     return "it is progressive, but the second field's values are not 0 and 0xFFFF";
   }
   return faultIn(format);
@@ -52,8 +57,10 @@ export class Rdd37Monitor implements StreamMonitor {
     };
     if (data.length !== rdd37.DESCRIPTOR_SIZE) fault(`It has ${data.length} bytes`);
     if (u16(data, 0) !== 0) fault(`profile_and_level is ${u16(data, 0)}`);
-    if (u32(data, 6) !== rdd37.activeHeight(format)) fault(`vertical_size is ${u32(data, 6)}, not ${rdd37.activeHeight(format)}`);
-    if (Boolean(u8(data, 23) & 0x40) !== rdd37.isInterlaced(format)) fault('interlaced_video disagrees with the fields');
+    if (u32(data, 6) !== rdd37.activeHeight(format))
+      fault(`vertical_size is ${u32(data, 6)}, not ${rdd37.activeHeight(format)}`);
+    if (Boolean(u8(data, 23) & 0x40) !== rdd37.isInterlaced(format))
+      fault('interlaced_video disagrees with the fields');
   }
 
   payload(payload: Uint8Array, unitStart: boolean): void {
@@ -81,13 +88,22 @@ export class Rdd37Monitor implements StreamMonitor {
   private checkHeaders(payload: Uint8Array): void {
     const { findings, unit } = this;
     const units = this.current?.layout.units;
-    if (unit !== undefined && unit !== units) findings.add('rdd37-units', `A frame has ${unit} units, not ${units ?? 0}`);
+    if (unit !== undefined && unit !== units)
+      findings.add('rdd37-units', `A frame has ${unit} units, not ${units ?? 0}`);
     this.frames++;
 
     const flags = u8(payload, 7);
     const stuffed = flags === 0x80 && u16(payload, 14) === 0xffff;
-    if (!startsPes(payload) || payload[3] !== PRIVATE_STREAM_1 || payload[8] !== 7 || !(stuffed || flags === 0x82)) {
-      findings.add('rdd37-pes', `It starts ${Buffer.from(payload.subarray(0, 16)).toString('hex')}`);
+    if (
+      !startsPes(payload) ||
+      payload[3] !== PRIVATE_STREAM_1 ||
+      payload[8] !== 7 ||
+      !(stuffed || flags === 0x82)
+    ) {
+      findings.add(
+        'rdd37-pes',
+        `It starts ${Buffer.from(payload.subarray(0, 16)).toString('hex')}`,
+      );
     }
 
     const { format, frameCounter, crcMatches } = rdd37.readEsHeader(payload);
@@ -98,7 +114,8 @@ export class Rdd37Monitor implements StreamMonitor {
     this.frameCounter = frameCounter;
 
     const bytes = rdd37.formatBytes(format);
-    if (this.described && !sameBytes(bytes, this.described)) findings.add('rdd37-header', 'It differs from the descriptor');
+    if (this.described && !sameBytes(bytes, this.described))
+      findings.add('rdd37-header', 'It differs from the descriptor');
     if (u8(payload, POLARITIES) & 0x3f || payload.subarray(POLARITIES + 1, -2).some(Boolean)) {
       findings.add('rdd37-header', 'Reserved bits are set');
     }
@@ -126,7 +143,8 @@ export class Rdd37Monitor implements StreamMonitor {
       return;
     }
     const flags = span.padded && unit === span.endUnit - 1 ? PADDING_FLAG : 0;
-    if ((u8(payload, 0) & 0xe0) !== flags || u16(payload, 2) !== 0) this.findings.add('rdd37-padding', `In unit ${unit}`);
+    if ((u8(payload, 0) & 0xe0) !== flags || u16(payload, 2) !== 0)
+      this.findings.add('rdd37-padding', `In unit ${unit}`);
     this.unit = unit + 1;
   }
 }

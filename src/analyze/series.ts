@@ -20,7 +20,8 @@ export class Series {
     } else if (this.points.push({ time, least: value, most: value }) > MAX_POINTS) {
       const points = this.points.splice(0);
       this.span = Math.max(2 * this.span, (2 * (time - (points[0]?.time ?? 0))) / MAX_POINTS);
-      for (const point of points) for (const extreme of [point.least, point.most]) this.add(point.time, extreme);
+      for (const point of points)
+        for (const extreme of [point.least, point.most]) this.add(point.time, extreme);
     }
   }
 }

@@ -36,7 +36,10 @@ function render(address: number, caps: Structure): string | undefined {
     const plane = pixels.planes.findIndex((positions) => positions.includes(position));
     const positions = pixels.planes[plane] ?? [];
     const index = Math.floor(x / pixelsInAnAtom) * positions.length + positions.indexOf(position);
-    const value = pixels.storage.get(address + (offsets[plane] ?? 0) + y * (strides[plane] ?? 0), index);
+    const value = pixels.storage.get(
+      address + (offsets[plane] ?? 0) + y * (strides[plane] ?? 0),
+      index,
+    );
     return (value & ((1 << pixels.depth) - 1)) / (1 << (pixels.depth - 8));
   };
 

@@ -4,7 +4,8 @@ import type { CheckResult } from './checks.js';
 import type { ChannelFacts, NetworkFacts, Report, StreamReport } from './report.js';
 
 export function formatBitRate(rate: number): string {
-  const [size, unit] = rate >= 1e9 ? [1e9, 'Gbit/s'] : rate >= 1e6 ? [1e6, 'Mbit/s'] : [1e3, 'kbit/s'];
+  const [size, unit] =
+    rate >= 1e9 ? [1e9, 'Gbit/s'] : rate >= 1e6 ? [1e6, 'Mbit/s'] : [1e3, 'kbit/s'];
   return `${Number((rate / size).toPrecision(4))} ${unit}`;
 }
 
@@ -13,17 +14,22 @@ function counted(count: number, noun: string): string {
 }
 
 export function verdictOf({ checks, conformant, mapping }: Report): string {
-  const tally = (status: string): number => checks.filter((check) => check.status === status).length;
+  const tally = (status: string): number =>
+    checks.filter((check) => check.status === status).length;
   const counts = `${counted(tally('pass'), 'check')} passed, ${counted(tally('fault'), 'fault')}, ${counted(tally('warning'), 'warning')}`;
   return `${conformant ? 'Conformant' : 'Not conformant'}${mapping ? ` ${mapping}` : ''}: ${counts}`;
 }
 
 function describeNetwork(network: NetworkFacts): string[] {
-  const { datagrams, lost, lossBursts, longestLossBurst, reordered, duplicates, jitterMs, fec } = network;
-  const bursts = lost > 0 ? ` in ${counted(lossBursts, 'burst')}, the longest ${longestLossBurst}` : '';
+  const { datagrams, lost, lossBursts, longestLossBurst, reordered, duplicates, jitterMs, fec } =
+    network;
+  const bursts =
+    lost > 0 ? ` in ${counted(lossBursts, 'burst')}, the longest ${longestLossBurst}` : '';
   const rtp = `: ${lost} lost${bursts}, ${reordered} reordered, ${duplicates} duplicated, jitter ${jitterMs.toFixed(2)} ms`;
   return [
-    network.rtp ? counted(datagrams, 'RTP datagram') + rtp : counted(datagrams, 'plain UDP datagram'),
+    network.rtp
+      ? counted(datagrams, 'RTP datagram') + rtp
+      : counted(datagrams, 'plain UDP datagram'),
     `Burstiness: ${network.meanPerMs.toFixed(1)} datagrams in a millisecond on average, ${network.mostPerMs} at most`,
     ...(fec.length > 0 ? [`FEC: ${fec.join(', ')}`] : []),
   ];
@@ -36,16 +42,26 @@ export function overviewOf({ program, packets, duration, rate, network, notes }:
 }
 
 function describeChannel({ peak, rms, nonPcm }: ChannelFacts, index: number): string {
-  const level = peak === null ? 'silent' : `peak ${peak.toFixed(1)} dBFS, RMS ${(rms ?? 0).toFixed(1)} dBFS`;
+  const level =
+    peak === null ? 'silent' : `peak ${peak.toFixed(1)} dBFS, RMS ${(rms ?? 0).toFixed(1)} dBFS`;
   return `channel ${index + 1}: ${nonPcm ? `non-PCM, ${nonPcm}` : level}`;
 }
 
-export function detailsOf({ format, frames, interopPoint, channels = [], ancillary = [] }: StreamReport): string[] {
+export function detailsOf({
+  format,
+  frames,
+  interopPoint,
+  channels = [],
+  ancillary = [],
+}: StreamReport): string[] {
   return [
     ...(format ? [frames === undefined ? format : `${format}, ${counted(frames, 'frame')}`] : []),
     ...(interopPoint ? [`interoperability point ${interopPoint}`] : []),
     ...channels.map(describeChannel),
-    ...ancillary.map(({ name, count, lines }) => `${name}: ${counted(count, 'packet')} on line ${lines.slice(0, 8).join(', ')}`),
+    ...ancillary.map(
+      ({ name, count, lines }) =>
+        `${name}: ${counted(count, 'packet')} on line ${lines.slice(0, 8).join(', ')}`,
+    ),
   ];
 }
 
@@ -54,7 +70,9 @@ export function sizeOf({ rate, packets }: StreamReport): string {
 }
 
 export function findingOf({ detail = '', count, packet = 0 }: CheckResult): string {
-  return count > 0 ? `${detail} (${count > 1 ? `${count} times, first ` : ''}at packet ${packet})` : '';
+  return count > 0
+    ? `${detail} (${count > 1 ? `${count} times, first ` : ''}at packet ${packet})`
+    : '';
 }
 
 /** With `all`, the checks that passed are listed too. */
@@ -68,5 +86,8 @@ export function renderText(report: Report, all = false): string {
     return check.status === 'pass' ? (all ? [line] : []) : [line, `          ${findingOf(check)}`];
   });
   const parts = [overviewOf(report), streams, checks, [verdictOf(report)]];
-  return parts.filter((part) => part.length > 0).map((part) => part.join('\n')).join('\n\n');
+  return parts
+    .filter((part) => part.length > 0)
+    .map((part) => part.join('\n'))
+    .join('\n\n');
 }

@@ -2,18 +2,42 @@
 import { isDeepStrictEqual } from 'node:util';
 
 import { AccessUnit } from '../jpegxs/access-unit.js';
-import { readDescriptor, readFrat, readJxes, readSchar, type JxesHeader, type JxsDescriptor, type VideoParameters } from '../jpegxs/signalling.js';
+import {
+  readDescriptor,
+  readFrat,
+  readJxes,
+  readSchar,
+  type JxesHeader,
+  type JxsDescriptor,
+  type VideoParameters,
+} from '../jpegxs/signalling.js';
 import { PTS_RANGE, PTS_TICK } from '../mpegts/packet.js';
 import { readPesHeader } from '../mpegts/pes.js';
 import type { Stream } from '../mpegts/psi.js';
 import { periodOf, SECOND, unwrap } from '../time.js';
 import { pictureFormatOf } from '../tr07/caps.js';
-import { bitsPerPixel, fieldsIn, heightOf, interopPointOf, nameVideo, pointOfFormat, RULES, type Video } from '../tr07/conformance.js';
+import {
+  bitsPerPixel,
+  fieldsIn,
+  heightOf,
+  interopPointOf,
+  nameVideo,
+  pointOfFormat,
+  RULES,
+  type Video,
+} from '../tr07/conformance.js';
 import type { Findings } from './checks.js';
 import type { StreamFacts } from './report.js';
 import type { StreamMonitor } from './stream-monitor.js';
 
-const SHARED_FIELDS = ['brat', 'frat', 'schar', 'Ppih', 'Plev', 'colour'] as const satisfies (keyof VideoParameters)[];
+const SHARED_FIELDS = [
+  'brat',
+  'frat',
+  'schar',
+  'Ppih',
+  'Plev',
+  'colour',
+] as const satisfies (keyof VideoParameters)[];
 
 export class Tr07Monitor implements StreamMonitor {
   private descriptor: JxsDescriptor | undefined;
@@ -30,13 +54,16 @@ export class Tr07Monitor implements StreamMonitor {
   /** How far a PTS is from the nearest frame's, in ns. */
   distanceFromFrame(pts: number): number {
     if (this.lastPts === undefined || this.period === 0) return 0;
-    return Math.abs(unwrap((unwrap(pts, PTS_RANGE, this.lastPts) - this.lastPts) * PTS_TICK, this.period, 0));
+    return Math.abs(
+      unwrap((unwrap(pts, PTS_RANGE, this.lastPts) - this.lastPts) * PTS_TICK, this.period, 0),
+    );
   }
 
   describe(stream: Stream): void {
     const descriptor = (this.descriptor = readDescriptor(stream));
     if (!descriptor) this.findings.add('tr07-descriptor', 'The PMT has no JXS video descriptor');
-    else if (descriptor.bufferModel !== 2) this.findings.add('tr07-descriptor', `buffer_model_type is ${descriptor.bufferModel}`);
+    else if (descriptor.bufferModel !== 2)
+      this.findings.add('tr07-descriptor', `buffer_model_type is ${descriptor.bufferModel}`);
     if (descriptor?.stillMode) this.findings.add('tr07-still', 'still_mode is 1');
   }
 
@@ -51,9 +78,11 @@ export class Tr07Monitor implements StreamMonitor {
     unit.scan();
     const surplus = wasOpen ? unit.buffer.bytes.subarray(unit.settled) : data;
 
-    if (unit.state === 'broken' || unit.junk > 0) this.reject('The PES holds something other than codestreams that end in EOC');
+    if (unit.state === 'broken' || unit.junk > 0)
+      this.reject('The PES holds something other than codestreams that end in EOC');
     else if (unit.state === 'open') return;
-    else if (surplus.some((byte) => byte !== 0 && byte !== 0xff)) this.reject('The PES goes on after its frame');
+    else if (surplus.some((byte) => byte !== 0 && byte !== 0xff))
+      this.reject('The PES goes on after its frame');
     else if (wasOpen) this.checkFrame(arrival);
   }
 
@@ -63,7 +92,8 @@ export class Tr07Monitor implements StreamMonitor {
   }
 
   facts(): StreamFacts {
-    if (this.steps.wrong > this.steps.right) this.findings.add('tr07-frat', 'The PTSs step at another rate');
+    if (this.steps.wrong > this.steps.right)
+      this.findings.add('tr07-frat', 'The PTSs step at another rate');
     return { ...this.found, frames: this.frames };
   }
 
@@ -106,31 +136,56 @@ export class Tr07Monitor implements StreamMonitor {
     const header = unit.codestreams[0]?.header;
     if (!header) return;
     this.frames++;
-    const video: Video = { header, size: unit.settled, ...readFrat(jxes.frat), colour: jxes.colour };
+    const video: Video = {
+      header,
+      size: unit.settled,
+      ...readFrat(jxes.frat),
+      colour: jxes.colour,
+    };
 
     for (const rule of RULES) {
       const fault = rule.fault(video);
       if (fault) findings.add(`jxs-${rule.id}`, `In the codestream, ${fault}. ${rule.fix}`);
     }
-    if (!pointOfFormat(video)) findings.add('tr07-point', `${nameVideo(video)} at ${bitsPerPixel(video)} bpp, in this colour, is at none`);
+    if (!pointOfFormat(video))
+      findings.add(
+        'tr07-point',
+        `${nameVideo(video)} at ${bitsPerPixel(video)} bpp, in this colour, is at none`,
+      );
 
-    const differing = SHARED_FIELDS.find((field) => descriptor && !isDeepStrictEqual(jxes[field], descriptor[field]));
+    const differing = SHARED_FIELDS.find(
+      (field) => descriptor && !isDeepStrictEqual(jxes[field], descriptor[field]),
+    );
     const depth = readSchar(jxes.schar)?.depth;
     if (differing) findings.add('tr07-jxes', `Its ${differing} differs from the descriptor's`);
-    if ((header.Ppih && header.Ppih !== jxes.Ppih) || (header.Plev && header.Plev !== jxes.Plev) || (depth && depth !== header.components[0]?.depth)) {
+    if (
+      (header.Ppih && header.Ppih !== jxes.Ppih) ||
+      (header.Plev && header.Plev !== jxes.Plev) ||
+      (depth && depth !== header.components[0]?.depth)
+    ) {
       findings.add('tr07-jxes', "Its profile, level or depth differs from the codestream's");
     }
-    if (descriptor && (descriptor.width !== header.Wf || ![header.Hf, heightOf(video)].includes(descriptor.height))) {
-      findings.add('tr07-descriptor', `It says ${descriptor.width}x${descriptor.height} of ${nameVideo(video)}`);
+    if (
+      descriptor &&
+      (descriptor.width !== header.Wf || ![header.Hf, heightOf(video)].includes(descriptor.height))
+    ) {
+      findings.add(
+        'tr07-descriptor',
+        `It says ${descriptor.width}x${descriptor.height} of ${nameVideo(video)}`,
+      );
     }
 
     const megabits = this.period ? (8 * video.size * SECOND) / this.period / 1e6 : 0;
     if (!video.rate) findings.add('tr07-frat', 'frat gives no frame rate');
-    if (jxes.brat < Math.floor(megabits)) findings.add('tr07-brat', `brat is ${jxes.brat} for ${megabits.toFixed(1)} Mbit/s`);
+    if (jxes.brat < Math.floor(megabits))
+      findings.add('tr07-brat', `brat is ${jxes.brat} for ${megabits.toFixed(1)} Mbit/s`);
 
     const { name, offer } = pictureFormatOf(video, jxes, descriptor?.mastering, ['frame']);
     const { 'interop-point': point, 'capability-set': set } = interopPointOf(video);
     const colorimetry = offer[0]?.string('colorimetry');
-    this.found = { format: [name, colorimetry].filter(Boolean).join(' '), interopPoint: point ? `${point} (capability set ${set})` : undefined };
+    this.found = {
+      format: [name, colorimetry].filter(Boolean).join(' '),
+      interopPoint: point ? `${point} (capability set ${set})` : undefined,
+    };
   }
 }

@@ -71,9 +71,11 @@ export class TransportMonitor {
   /** The PIDs that must not fall silent. Sparse streams are not among them. */
   expect(pids: readonly number[]): void {
     for (const [pid, state] of this.pids) {
-      if (state.presence?.check === 'pid' && !pids.includes(pid)) state.presence = state.timestamps = undefined;
+      if (state.presence?.check === 'pid' && !pids.includes(pid))
+        state.presence = state.timestamps = undefined;
     }
-    for (const pid of pids) this.stateOf(pid).presence ??= this.watch('pid', `packet on PID ${hex(pid, 4)}`);
+    for (const pid of pids)
+      this.stateOf(pid).presence ??= this.watch('pid', `packet on PID ${hex(pid, 4)}`);
     this.pcr.disturb();
   }
 
@@ -113,11 +115,14 @@ export class TransportMonitor {
       else findings.add(watch.check, `There is no ${watch.what}`);
     }
     if (this.pcr.count === 0) findings.add('pcr-repetition', 'There is no PCR');
-    if (this.scrambled && !this.hasCat) findings.add('cat', 'Packets are scrambled, and there is no CAT');
+    if (this.scrambled && !this.hasCat)
+      findings.add('cat', 'Packets are scrambled, and there is no CAT');
   }
 
   private get watches(): Watch[] {
-    return [...this.pids.values()].flatMap(({ presence, timestamps }) => [presence ?? [], timestamps ?? []].flat());
+    return [...this.pids.values()].flatMap(({ presence, timestamps }) =>
+      [presence ?? [], timestamps ?? []].flat(),
+    );
   }
 
   private watch(check: CheckId, what: string): Watch {
@@ -139,7 +144,8 @@ export class TransportMonitor {
 
   private stateOf(pid: number): PidState {
     let state = this.pids.get(pid);
-    if (!state) this.pids.set(pid, (state = { packets: 0, counter: undefined, fingerprint: 0, repeats: 0 }));
+    if (!state)
+      this.pids.set(pid, (state = { packets: 0, counter: undefined, fingerprint: 0, repeats: 0 }));
     return state;
   }
 
@@ -148,11 +154,17 @@ export class TransportMonitor {
     const counter = packet.counterOf(heap, at);
     const fingerprint = u32(heap, at + 12) ^ u32(heap, at + 184);
     const repeated = counter === state.counter && fingerprint === state.fingerprint;
-    const follows = state.counter === undefined || counter === ((state.counter + 1) & 15) || packet.isDiscontinuity(heap, at);
+    const follows =
+      state.counter === undefined ||
+      counter === ((state.counter + 1) & 15) ||
+      packet.isDiscontinuity(heap, at);
 
     state.repeats = repeated ? state.repeats + 1 : 0;
     if (repeated ? state.repeats > 1 : !follows) {
-      this.findings.add('continuity', `PID ${hex(pid, 4)} counts ${state.counter ?? 0}, then ${counter}`);
+      this.findings.add(
+        'continuity',
+        `PID ${hex(pid, 4)} counts ${state.counter ?? 0}, then ${counter}`,
+      );
       this.pcr.disturb();
       state.sections?.reset();
     }
@@ -167,10 +179,15 @@ export class TransportMonitor {
 
     if (packet.isScrambled(heap, at)) {
       this.scrambled = true;
-      if (state.sections && state.presence) this.findings.add(state.presence.check, `The ${state.presence.what} is scrambled`);
+      if (state.sections && state.presence)
+        this.findings.add(state.presence.check, `The ${state.presence.what} is scrambled`);
     } else if (state.sections) {
       state.sections.push(packet.payloadOf(heap, at), start);
-    } else if (start && state.presence && readPesHeader(packet.payloadOf(heap, at))?.pts !== undefined) {
+    } else if (
+      start &&
+      state.presence &&
+      readPesHeader(packet.payloadOf(heap, at))?.pts !== undefined
+    ) {
       this.note((state.timestamps ??= this.watch('pts', `PTS on PID ${hex(pid, 4)}`)));
     }
   }
@@ -180,9 +197,12 @@ export class TransportMonitor {
     state.sections ??= new SectionReader((section) => {
       const table = u8(section, 0);
       const hasCrc = (u8(section, 1) & 0x80) !== 0;
-      if (hasCrc && crc32(section) !== 0) this.findings.add('crc', `Table ${hex(table)} on PID ${hex(pid, 4)}`);
-      else if (pid === PAT_PID && table !== PAT_TABLE) this.findings.add('pat', `Table ${hex(table)} is on PID 0`);
-      else if (pid === CAT_PID && table !== CAT_TABLE) this.findings.add('cat', `Table ${hex(table)} is on PID 1`);
+      if (hasCrc && crc32(section) !== 0)
+        this.findings.add('crc', `Table ${hex(table)} on PID ${hex(pid, 4)}`);
+      else if (pid === PAT_PID && table !== PAT_TABLE)
+        this.findings.add('pat', `Table ${hex(table)} is on PID 0`);
+      else if (pid === CAT_PID && table !== CAT_TABLE)
+        this.findings.add('cat', `Table ${hex(table)} is on PID 1`);
       else if (pid === CAT_PID) this.hasCat = true;
       else if (pid === PAT_PID) this.followPat([...readPat(section).values()]);
       else if (table === PMT_TABLE) this.note(state.presence);
@@ -191,7 +211,8 @@ export class TransportMonitor {
 
   private followPat(pmtPids: readonly number[]): void {
     this.note(this.stateOf(PAT_PID).presence);
-    for (const pid of this.pmtPids) if (!pmtPids.includes(pid)) this.stateOf(pid).presence = undefined;
+    for (const pid of this.pmtPids)
+      if (!pmtPids.includes(pid)) this.stateOf(pid).presence = undefined;
     this.pmtPids = pmtPids.filter((pid) => pid !== PAT_PID);
     for (const pid of this.pmtPids) {
       this.readSections(pid);

@@ -37,7 +37,8 @@ async function analyzeLive(address: string, flags: AnalyzeFlags): Promise<Report
           say(`Warning: ${text}`);
         },
         message(message) {
-          if (message.name === 'report') report = JSON.parse(message.string('json') ?? '') as Report;
+          if (message.name === 'report')
+            report = JSON.parse(message.string('json') ?? '') as Report;
         },
         tick() {
           const seconds = (performance.now() - (began ??= performance.now())) / 1000;
@@ -59,15 +60,21 @@ export async function analyze(input: string, flags: AnalyzeFlags): Promise<numbe
     show(`Reading ${input}: ${(100 * fraction).toFixed(0)} %`);
   };
   const live = looksLikeAddress(input) && !existsSync(input);
-  const report = await (live ? analyzeLive(input, flags) : analyzeFile(input, { port: flags.port, onProgress }));
+  const report = await (live
+    ? analyzeLive(input, flags)
+    : analyzeFile(input, { port: flags.port, onProgress }));
   show('');
   console.log(flags.json ? JSON.stringify(report) : renderText(report, flags.all));
 
   const { html } = flags;
   if (html !== undefined) {
-    await writeFile(html, renderHtml(report, live ? new Arrival(input).where : input)).catch((error: unknown) => {
-      throw new Refusal(`Cannot write ${html} (${(error as NodeJS.ErrnoException).code ?? ''}). Check its folder.`);
-    });
+    await writeFile(html, renderHtml(report, live ? new Arrival(input).where : input)).catch(
+      (error: unknown) => {
+        throw new Refusal(
+          `Cannot write ${html} (${(error as NodeJS.ErrnoException).code ?? ''}). Check its folder.`,
+        );
+      },
+    );
   }
   return report.conformant ? Exit.ok : Exit.failed;
 }

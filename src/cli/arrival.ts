@@ -24,7 +24,10 @@ export class Arrival {
   }
 
   get failure(): Failure {
-    return new Failure(`No stream has arrived at ${this.where}. ${this.advice}`, Exit.nothingArrived);
+    return new Failure(
+      `No stream has arrived at ${this.where}. ${this.advice}`,
+      Exit.nothingArrived,
+    );
   }
 
   /** Call for as long as nothing has come. */

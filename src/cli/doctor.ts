@@ -22,11 +22,20 @@ interface Finding {
   readonly essential?: boolean;
 }
 
-function finding(name: string, ok: boolean, found: string, lack: Pick<Finding, 'prevents' | 'fix' | 'essential'>): Finding {
+function finding(
+  name: string,
+  ok: boolean,
+  found: string,
+  lack: Pick<Finding, 'prevents' | 'fix' | 'essential'>,
+): Finding {
   return ok ? { name, ok, found } : { name, ok, found, ...lack };
 }
 
-function stock(command: string, args: readonly string[], withPlugin: boolean): SpawnSyncReturns<string> {
+function stock(
+  command: string,
+  args: readonly string[],
+  withPlugin: boolean,
+): SpawnSyncReturns<string> {
   const env = { ...process.env, ...(withPlugin ? { GST_PLUGIN_PATH: pluginPath() } : {}) };
   return spawnSync(command, args, { env, encoding: 'utf8', timeout: 60_000 });
 }
@@ -34,32 +43,70 @@ function stock(command: string, args: readonly string[], withPlugin: boolean): S
 function* stockFindings(): Generator<Finding> {
   const { status, stdout } = stock('gst-launch-1.0', ['--version'], false);
   const version = status === 0 ? /GStreamer (1\.(\d+)\S*)/.exec(stdout) : null;
-  yield finding('GStreamer', Number(version?.[2]) >= 22, version?.[1] ?? 'not found', { prevents: 'everything but analyzing files; 1.22 is the oldest that works', fix: SETUP, essential: true });
+  yield finding('GStreamer', Number(version?.[2]) >= 22, version?.[1] ?? 'not found', {
+    prevents: 'everything but analyzing files; 1.22 is the oldest that works',
+    fix: SETUP,
+    essential: true,
+  });
 
-  const trial = stock('gst-launch-1.0', '-q videotestsrc num-buffers=1 ! rdd37mux ! rdd37demux ! fakesink'.split(' '), true);
+  const trial = stock(
+    'gst-launch-1.0',
+    '-q videotestsrc num-buffers=1 ! rdd37mux ! rdd37demux ! fakesink'.split(' '),
+    true,
+  );
   const why = trial.status === null ? 'not tried' : (trial.stderr.split('\n')[0] ?? '');
-  yield finding('Plugin', trial.status === 0, trial.status === 0 ? `works, in ${pluginPath()}` : why, { prevents: 'all elements', fix: SETUP, essential: true });
+  yield finding(
+    'Plugin',
+    trial.status === 0,
+    trial.status === 0 ? `works, in ${pluginPath()}` : why,
+    { prevents: 'all elements', fix: SETUP, essential: true },
+  );
 
   const found = ELEMENTS.every(({ name }) => stock('gst-inspect-1.0', [name], false).status === 0);
-  yield finding('Plugin path', found, found ? 'GStreamer finds the plugin' : 'GStreamer does not find the plugin', {
-    prevents: 'using the elements in gst-launch-1.0 and other programs; sdi-ts needs no path',
-    fix: 'export GST_PLUGIN_PATH=$(sdi-ts plugin-path), or see docs/install.md',
-  });
+  yield finding(
+    'Plugin path',
+    found,
+    found ? 'GStreamer finds the plugin' : 'GStreamer does not find the plugin',
+    {
+      prevents: 'using the elements in gst-launch-1.0 and other programs; sdi-ts needs no path',
+      fix: 'export GST_PLUGIN_PATH=$(sdi-ts plugin-path), or see docs/install.md',
+    },
+  );
 }
 
 function* elementFindings(): Generator<Finding> {
-  const lacking = ['videoconvert', 'imagefreeze', 'srtsink', 'decklinkvideosrc'].filter((name) => !hasElement(name));
-  yield finding('Stock plugins', lacking.length === 0, lacking.length === 0 ? 'base, good and bad' : `no ${lacking.join(', ')}`, { prevents: 'pipelines with those elements', fix: GET_PLUGINS });
+  const lacking = ['videoconvert', 'imagefreeze', 'srtsink', 'decklinkvideosrc'].filter(
+    (name) => !hasElement(name),
+  );
+  yield finding(
+    'Stock plugins',
+    lacking.length === 0,
+    lacking.length === 0 ? 'base, good and bad' : `no ${lacking.join(', ')}`,
+    { prevents: 'pipelines with those elements', fix: GET_PLUGINS },
+  );
 
   const codec = hasElement('svtjpegxsenc') && hasElement('svtjpegxsdec');
-  yield finding('JPEG XS codec', codec, codec ? 'svtjpegxsenc and svtjpegxsdec' : 'not found', { prevents: 'encoding and viewing TR-07; bars, recording and replay need none', fix: GET_CODEC });
+  yield finding('JPEG XS codec', codec, codec ? 'svtjpegxsenc and svtjpegxsdec' : 'not found', {
+    prevents: 'encoding and viewing TR-07; bars, recording and replay need none',
+    fix: GET_CODEC,
+  });
   if (codec && !hasProperty('svtjpegxsenc', 'coding-raw')) {
-    yield finding('JPEG XS raw mode', false, 'svtjpegxsenc cannot turn it off', { prevents: 'strictly conformant TR-07', fix: GET_CODEC });
+    yield finding('JPEG XS raw mode', false, 'svtjpegxsenc cannot turn it off', {
+      prevents: 'strictly conformant TR-07',
+      fix: GET_CODEC,
+    });
   }
 
   let cards = 0;
-  while (hasElement('decklinkvideosrc') && ['decklinkvideosrc', 'decklinkvideosink'].some((factory) => opensCard(factory, cards))) cards++;
-  yield finding('DeckLink', cards > 0, cards > 0 ? `devices 0 to ${cards - 1}` : 'no device', { prevents: 'SDI in and out', fix: GET_CARD });
+  while (
+    hasElement('decklinkvideosrc') &&
+    ['decklinkvideosrc', 'decklinkvideosink'].some((factory) => opensCard(factory, cards))
+  )
+    cards++;
+  yield finding('DeckLink', cards > 0, cards > 0 ? `devices 0 to ${cards - 1}` : 'no device', {
+    prevents: 'SDI in and out',
+    fix: GET_CARD,
+  });
 }
 
 /** Asks real sockets on loopback what they were granted. */
@@ -73,11 +120,19 @@ async function socketFindings(): Promise<Finding[]> {
 
   const limit = readFileSync('/proc/sys/net/core/rmem_max', 'utf8').trim();
   return [
-    finding('Socket buffers', size >= WANTED_BUFFER, `${(size / MIB).toFixed(1)} MiB for this user; net.core.rmem_max is ${limit}`, {
-      prevents: 'receiving HD without loss when the machine is busy',
-      fix: `sudo sysctl -w net.core.rmem_max=${WANTED_BUFFER}`,
+    finding(
+      'Socket buffers',
+      size >= WANTED_BUFFER,
+      `${(size / MIB).toFixed(1)} MiB for this user; net.core.rmem_max is ${limit}`,
+      {
+        prevents: 'receiving HD without loss when the machine is busy',
+        fix: `sudo sysctl -w net.core.rmem_max=${WANTED_BUFFER}`,
+      },
+    ),
+    finding('UDP GSO and GRO', offload, offload ? 'both' : 'not in this kernel', {
+      prevents: 'RDD 37 HD and TR-07 UHD, which take too much CPU without',
+      fix: 'Use Linux 5.0 or later',
     }),
-    finding('UDP GSO and GRO', offload, offload ? 'both' : 'not in this kernel', { prevents: 'RDD 37 HD and TR-07 UHD, which take too much CPU without', fix: 'Use Linux 5.0 or later' }),
   ];
 }
 
@@ -87,9 +142,21 @@ async function examine(): Promise<Finding[]> {
     register();
   } catch (error) {
     const found = (error as Error).message.split('. ')[0] ?? '';
-    return [...findings, finding('node-gtk', false, found, { prevents: 'send, receive, launch and the other checks', fix: SETUP, essential: true })];
+    return [
+      ...findings,
+      finding('node-gtk', false, found, {
+        prevents: 'send, receive, launch and the other checks',
+        fix: SETUP,
+        essential: true,
+      }),
+    ];
   }
-  return [...findings, finding('node-gtk', true, `works, on Node ${process.versions.node}`, {}), ...elementFindings(), ...(await socketFindings())];
+  return [
+    ...findings,
+    finding('node-gtk', true, `works, on Node ${process.versions.node}`, {}),
+    ...elementFindings(),
+    ...(await socketFindings()),
+  ];
 }
 
 export async function doctor({ json }: { json?: boolean }): Promise<number> {

@@ -1,13 +1,16 @@
 /** Flags that more than one command has, and readers for their values. */
 import { InvalidArgumentError, type Command } from 'commander';
 
-import { parseMapping } from '../pipeline/mapping.js';
+import { parseMapping } from '../pipeline/mapping-name.js';
 
 /** Takes 2.5 and 2,5, and 270M or 1.5G. */
 export function number(least: number, most: number): (text: string) => number {
   return (text) => {
-    const [, digits = '', unit = ''] = /^(\d+(?:[.,]\d{1,2}|\.\d+)?)([kMG]?)$/.exec(text.trim()) ?? [];
-    const value = digits ? Number(`${digits.replace(',', '.')}e${3 * ['', 'k', 'M', 'G'].indexOf(unit)}`) : NaN;
+    const [, digits = '', unit = ''] =
+      /^(\d+(?:[.,]\d{1,2}|\.\d+)?)([kMG]?)$/.exec(text.trim()) ?? [];
+    const value = digits
+      ? Number(`${digits.replace(',', '.')}e${3 * ['', 'k', 'M', 'G'].indexOf(unit)}`)
+      : NaN;
     if (value >= least && value <= most) return value;
     throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
   };

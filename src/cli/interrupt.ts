@@ -1,18 +1,20 @@
 /** Ctrl-C and SIGTERM ask for a clean end. A second one ends the process at once. */
 import { say } from './terminal.js';
 
-let asked = false;
+let asked: number | undefined;
+
+/** A terminal and npx may both deliver one Ctrl-C, so a second counts only after this many ms. */
+const ECHO = 500;
 
 export function catchInterrupts(): void {
-  const ask = (signal: NodeJS.Signals): void => {
-    // A terminal and npx may both deliver one Ctrl-C, so the second counts only after a moment.
-    if (!asked) say('Stopping');
-    asked = true;
-    setTimeout(() => process.once(signal, () => process.exit(130)), 500).unref();
+  const ask = (): void => {
+    if (asked === undefined) say('Stopping');
+    else if (performance.now() - asked > ECHO) process.exit(130);
+    asked ??= performance.now();
   };
   process.on('SIGINT', ask).on('SIGTERM', ask);
 }
 
 export function interrupted(): boolean {
-  return asked;
+  return asked !== undefined;
 }

@@ -48,7 +48,8 @@ export class Link {
   }
 
   async serve(): Promise<void> {
-    if (this.flags.metrics !== undefined) await serveMetrics(this.flags.metrics, () => this.reading);
+    if (this.flags.metrics !== undefined)
+      await serveMetrics(this.flags.metrics, () => this.reading);
   }
 
   /** Says each warning once, though several sockets may give it. */
@@ -57,14 +58,24 @@ export class Link {
     this.warned.add(text);
   }
 
-  async run(pipeline: Pipeline, { stats: definitions }: ElementDefinition, announcement: string, listener: Partial<Listener> = {}): Promise<void> {
+  async run(
+    pipeline: Pipeline,
+    { stats: definitions }: ElementDefinition,
+    announcement: string,
+    listener: Partial<Listener> = {},
+  ): Promise<void> {
     checkNeeds(pipeline);
     const player = new Player(String(pipeline));
     const read = (): Fields => {
       const sockets = ['socket0', 'socket1'].map((name) => player.stats(name) ?? {});
       const sum = (field: string): [string, number][] =>
-        sockets.some((socket) => field in socket) ? [[field, sockets.reduce((total, socket) => total + Number(socket[field] ?? 0), 0)]] : [];
-      return { ...player.stats(this.role), ...Object.fromEntries(Object.keys(SOCKET_STATS).flatMap(sum)) };
+        sockets.some((socket) => field in socket)
+          ? [[field, sockets.reduce((total, socket) => total + Number(socket[field] ?? 0), 0)]]
+          : [];
+      return {
+        ...player.stats(this.role),
+        ...Object.fromEntries(Object.keys(SOCKET_STATS).flatMap(sum)),
+      };
     };
 
     let announced = false;
@@ -72,7 +83,11 @@ export class Link {
       if (!announced) say(announcement);
       announced = true;
       if (!this.started || now() >= this.due.report) this.report(definitions, read());
-      return Boolean(listener.tick?.()) || interrupted() || now() - (this.began ?? now()) >= (this.flags.duration ?? Infinity);
+      return (
+        Boolean(listener.tick?.()) ||
+        interrupted() ||
+        now() - (this.began ?? now()) >= (this.flags.duration ?? Infinity)
+      );
     };
     await player.play({ warning: this.warn.bind(this), ...listener, tick }, () => {
       this.report(definitions, read(), true);
@@ -92,7 +107,8 @@ export class Link {
     const seconds = time - this.began;
     this.due.report = time + REPORT_INTERVAL;
 
-    if (this.flags.json) console.log(JSON.stringify({ seconds: Math.round(seconds), healthy, ...stats }));
+    if (this.flags.json)
+      console.log(JSON.stringify({ seconds: Math.round(seconds), healthy, ...stats }));
     else if (last || (!isTerminal && seconds >= this.due.log + 1)) {
       say(statusLine(seconds, stats));
       this.due.log += LOG_INTERVAL;

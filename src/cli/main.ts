@@ -16,14 +16,22 @@ import type { SendFlags } from './send.js';
 import { setup } from './setup.js';
 import { say } from './terminal.js';
 
-const { version } = createRequire(import.meta.url)(packagePath('package.json')) as { version: string };
+const { version } = createRequire(import.meta.url)(packagePath('package.json')) as {
+  version: string;
+};
 
 const program = new Command('sdi-ts')
   .description('SDI over IP: uncompressed as SMPTE RDD 37, and JPEG XS as VSF TR-07')
   .version(version)
   .exitOverride()
-  .addHelpText('after', examples('receive', 'send --format 1080i50', 'analyze capture.pcap', 'help send'))
-  .addHelpText('after', '\nExit status: 0 done, 1 failed or found faults, 2 refused or unreadable, 3 nothing arrived');
+  .addHelpText(
+    'after',
+    examples('receive', 'send --format 1080i50', 'analyze capture.pcap', 'help send'),
+  )
+  .addHelpText(
+    'after',
+    '\nExit status: 0 done, 1 failed or found faults, 2 refused or unreadable, 3 nothing arrived',
+  );
 
 const send = program
   .command('send')
@@ -56,7 +64,10 @@ const receive = program
   .command('receive')
   .description('receive into a window, a DeckLink output or a file')
   .argument('[address]', 'udp://@:PORT listens on all interfaces', DEFAULT_ADDRESS)
-  .option('-o, --output <output>', 'window, decklink, decklink:N, none, or a .mpegts, .mov, .raw or .jxs file (default: window)')
+  .option(
+    '-o, --output <output>',
+    'window, decklink, decklink:N, none, or a .mpegts, .mov, .raw or .jxs file (default: window)',
+  )
   .option('--overwrite', 'replace the file if it exists')
   .option('--fec', 'use ST 2022-1 FEC from the ports 2 and 4 above')
   .option('--latency <ms>', 'how long to wait for a late datagram (default: 50)', whole(0, 10_000))
@@ -89,7 +100,14 @@ program
   .option('--port <port>', 'in a capture, the stream to take (default: the first)', whole(1, 65535))
   .option('-d, --duration <seconds>', 'how long to listen to an address', seconds, 5)
   .option('--interface <name>', 'the network interface for multicast')
-  .addHelpText('after', examples('analyze link.mpegts --html report.html', 'analyze capture.pcapng.gz --port 5000', 'analyze rtp://239.1.1.1:5000'))
+  .addHelpText(
+    'after',
+    examples(
+      'analyze link.mpegts --html report.html',
+      'analyze capture.pcapng.gz --port 5000',
+      'analyze rtp://239.1.1.1:5000',
+    ),
+  )
   .addHelpText('after', '\nExit status: 0 conformant, 1 faults found, 2 unreadable')
   .action(async (input: string, flags: AnalyzeFlags) => {
     process.exitCode = await (await import('./analyze.js')).analyze(input, flags);
@@ -100,7 +118,10 @@ program
   .description('run any pipeline, with the elements registered')
   .argument('<pipeline...>', 'as for gst-launch-1.0')
   .option('--messages', 'print element messages, such as signal-lost')
-  .addHelpText('after', examples('launch "videotestsrc num-buffers=50 ! rdd37mux ! filesink location=bars.mpegts"'))
+  .addHelpText(
+    'after',
+    examples('launch "videotestsrc num-buffers=50 ! rdd37mux ! filesink location=bars.mpegts"'),
+  )
   .action(async (words: string[], flags: { messages?: boolean }) => {
     catchInterrupts();
     await (await import('./launch.js')).launch(words, flags);
@@ -114,7 +135,10 @@ program
     process.exitCode = await (await import('./doctor.js')).doctor(flags);
   });
 
-program.command('setup').description("install Debian's packages, and build the plugin and node-gtk").action(setup);
+program
+  .command('setup')
+  .description("install Debian's packages, and build the plugin and node-gtk")
+  .action(setup);
 
 program
   .command('plugin-path')

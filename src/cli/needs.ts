@@ -4,16 +4,20 @@ import type { Pipeline } from '../pipeline/pipeline.js';
 import { Refusal } from '../refusal.js';
 
 export const GET_CODEC = "Build SVT-JPEG-XS and GStreamer's svtjpegxs plugin: see docs/jpeg-xs.md";
-export const GET_CARD = "Fit the card, install Blackmagic's Desktop Video driver, and stop any other program that uses it";
-export const GET_PLUGINS = 'sudo apt-get install gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad';
+export const GET_CARD =
+  "Fit the card, install Blackmagic's Desktop Video driver, and stop any other program that uses it";
+export const GET_PLUGINS =
+  'sudo apt-get install gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad';
 
 export function hasElement(factory: string): boolean {
   return loadGst().ElementFactory.find(factory) !== null;
 }
 
 export function hasProperty(factory: string, property: string): boolean {
+  const Gst = loadGst();
   try {
-    return hasElement(factory) && Boolean(loadGst().parseLaunch(`${factory} ${property}=0 ! fakesink`));
+    Gst.parseLaunchFull(`${factory} ${property}=0`, null, Gst.ParseFlags.FATAL_ERRORS);
+    return true;
   } catch {
     return false;
   }
@@ -32,17 +36,25 @@ export function opensCard(factory: string, device: number): boolean {
 export function checkNeeds(pipeline: Pipeline): void {
   for (const { factory, properties } of pipeline.elements) {
     if (factory === 'svtjpegxsenc' && !hasElement(factory)) {
-      throw new Refusal(`There is no JPEG XS encoder. ${GET_CODEC}. Bars at 720p and above need none, without --bpp.`);
+      throw new Refusal(
+        `There is no JPEG XS encoder. ${GET_CODEC}. Bars at 720p and above need none, without --bpp.`,
+      );
     }
     if (factory === 'svtjpegxsdec' && !hasElement(factory)) {
-      throw new Refusal(`There is no JPEG XS decoder. ${GET_CODEC}. Recording needs none: --output link.mpegts`);
+      throw new Refusal(
+        `There is no JPEG XS decoder. ${GET_CODEC}. Recording needs none: --output link.mpegts`,
+      );
     }
-    if (!hasElement(factory)) throw new Refusal(`GStreamer has no ${factory} element. To get it: ${GET_PLUGINS}`);
+    if (!hasElement(factory))
+      throw new Refusal(`GStreamer has no ${factory} element. To get it: ${GET_PLUGINS}`);
 
     const device = Number(properties['device-number']);
-    if (factory.startsWith('decklinkvideo') && !opensCard(factory, device)) throw new Refusal(`DeckLink device ${device} cannot be opened. ${GET_CARD}.`);
+    if (factory.startsWith('decklinkvideo') && !opensCard(factory, device))
+      throw new Refusal(`DeckLink device ${device} cannot be opened. ${GET_CARD}.`);
     if (factory === 'autovideosink' && !process.env.DISPLAY && !process.env.WAYLAND_DISPLAY) {
-      throw new Refusal('There is no display for a window. Set DISPLAY, or use --output none or --output link.mpegts');
+      throw new Refusal(
+        'There is no display for a window. Set DISPLAY, or use --output none or --output link.mpegts',
+      );
     }
   }
 }

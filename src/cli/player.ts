@@ -24,7 +24,7 @@ export interface Listener {
 
 /** The library's own messages are sentences, but GStreamer's often have their cause in `debug`. */
 function textOf([error, debug]: ReturnType<Message['parseError']>): string {
-  const text = error?.message ?? '';
+  const text = error.message;
   const cause = debug?.split('\n').slice(1).join(' ').trim();
   return cause && text.split(' ').length < 12 ? `${text} ${cause}` : text;
 }
@@ -43,7 +43,9 @@ export class Player {
       if (parsed instanceof Gst.Pipeline) this.pipeline = parsed;
       else (this.pipeline = new Gst.Pipeline()).add(parsed);
     } catch (error) {
-      throw new Refusal(`The pipeline cannot be built: ${(error as Error).message}. gst-inspect-1.0 lists elements and their properties.`);
+      throw new Refusal(
+        `The pipeline cannot be built: ${(error as Error).message}. gst-inspect-1.0 lists elements and their properties.`,
+      );
     }
   }
 
@@ -56,7 +58,7 @@ export class Player {
   /** The caps on an element's source pads `src_0`, `src_1` and so on, without their fields. */
   mediaTypes(name: string): string[] {
     const types = [];
-    for (let pad; (pad = this.pipeline.getByName(name)?.getStaticPad(`src_${types.length}`)); ) {
+    for (let pad; (pad = this.pipeline.getByName(name)?.getStaticPad(`src_${types.length}`));) {
       types.push(pad.getCurrentCaps()?.getStructure(0).getName() ?? '');
     }
     return types;
@@ -69,7 +71,8 @@ export class Player {
       const started = pipeline.setState(Gst.State.PLAYING) !== Gst.StateChangeReturn.FAILURE;
       while (!this.readBus(listener)) {
         if (!started) throw new Failure('The pipeline did not start. GST_DEBUG=2 shows why.');
-        if (performance.now() > this.drainBy) throw new Failure('The pipeline did not drain in time, so a file may lack its end.');
+        if (performance.now() > this.drainBy)
+          throw new Failure('The pipeline did not drain in time, so a file may lack its end.');
         if (listener.tick?.()) this.drain();
         await sleep(POLL_INTERVAL);
       }
@@ -86,7 +89,7 @@ export class Player {
     pipeline.sendEvent(Gst.Event.newEos());
 
     // A branch for a stream that never came would wait for its end for ever.
-    for (let pad; (pad = pipeline.findUnlinkedPad(Gst.PadDirection.SINK)); ) {
+    for (let pad; (pad = pipeline.findUnlinkedPad(Gst.PadDirection.SINK));) {
       const stub = Gst.Pad.new(null, Gst.PadDirection.SRC);
       if (stub.linkFull(pad, Gst.PadLinkCheck.NOTHING) !== Gst.PadLinkReturn.OK) break;
       this.stubs.push(stub);
@@ -94,24 +97,27 @@ export class Player {
     }
   }
 
-
   /** Returns whether the stream has ended. */
   private readBus(listener: Listener): boolean {
     const { Gst, pipeline } = this;
     const { ERROR, WARNING, EOS, ELEMENT, LATENCY, CLOCK_LOST } = Gst.MessageType;
-    const wanted = [ERROR, WARNING, EOS, ELEMENT, LATENCY, CLOCK_LOST].reduce((all, type) => all | type);
+    const wanted = [ERROR, WARNING, EOS, ELEMENT, LATENCY, CLOCK_LOST].reduce(
+      (all, type) => all | type,
+    );
     const messages: Message[] = [];
-    for (let message; (message = pipeline.getBus().popFiltered(wanted)); ) messages.push(message);
+    for (let message; (message = pipeline.getBus()?.popFiltered(wanted));) messages.push(message);
 
     // Whatever else came with an error is only noise beside it.
     const error = messages.find(({ type }) => type === ERROR);
     if (error) throw new Failure(textOf(error.parseError()));
 
     for (const message of messages) {
-      if (message.type === WARNING) listener.warning(message.parseWarning()[0]?.message ?? '');
-      else if (message.type === ELEMENT) listener.message?.(Structure.parse(message.getStructure()?.toString() ?? 'empty'));
+      if (message.type === WARNING) listener.warning(message.parseWarning()[0].message);
+      else if (message.type === ELEMENT)
+        listener.message?.(Structure.parse(message.getStructure()?.toString() ?? 'empty'));
       else if (message.type === LATENCY) pipeline.recalculateLatency();
-      else if (message.type === CLOCK_LOST) for (const state of [Gst.State.PAUSED, Gst.State.PLAYING]) pipeline.setState(state);
+      else if (message.type === CLOCK_LOST)
+        for (const state of [Gst.State.PAUSED, Gst.State.PLAYING]) pipeline.setState(state);
     }
     return messages.some(({ type }) => type === EOS);
   }

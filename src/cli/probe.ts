@@ -39,7 +39,11 @@ function programOf(names: readonly string[]): Program | undefined {
 export async function listenTo(options: NetworkOptions, listener: Listener): Promise<void> {
   register(sdianalyze);
   const pipeline = new Pipeline([
-    chain('', element(sdianalyze.name, { name: 'receiver' }), element('fakesink', { async: false })),
+    chain(
+      '',
+      element(sdianalyze.name, { name: 'receiver' }),
+      element('fakesink', { async: false }),
+    ),
     ...receivingChains(options, false),
   ]);
   checkNeeds(pipeline);
@@ -47,7 +51,10 @@ export async function listenTo(options: NetworkOptions, listener: Listener): Pro
 }
 
 /** Waits for a PMT. Returns nothing if the user stops it first. */
-export async function probeNetwork(options: NetworkOptions, arrival: Arrival): Promise<Program | undefined> {
+export async function probeNetwork(
+  options: NetworkOptions,
+  arrival: Arrival,
+): Promise<Program | undefined> {
   let names: string[] | undefined;
   await listenTo(options, {
     warning: () => undefined,
@@ -62,7 +69,9 @@ export async function probeNetwork(options: NetworkOptions, arrival: Arrival): P
 
   const program = names && programOf(names);
   if (program || !names) return program;
-  throw new Failure(`The stream at ${arrival.where} is neither RDD 37 nor TR-07. It holds ${names.join(', ') || 'nothing'}. Check the address.`);
+  throw new Failure(
+    `The stream at ${arrival.where} is neither RDD 37 nor TR-07. It holds ${names.join(', ') || 'nothing'}. Check the address.`,
+  );
 }
 
 /** The program of a recording in either mapping. Throws a Refusal if the file cannot be read. */
@@ -79,7 +88,9 @@ export function probeFile(path: string): Program | undefined {
     }
     return programOf(analyzer.streamNames ?? []);
   } catch (error) {
-    throw new Refusal(`Cannot send ${path}. ${whyUnreadable(error)} Give a video file, or bars or decklink.`);
+    throw new Refusal(
+      `Cannot send ${path}. ${whyUnreadable(error)} Give a video file, or bars or decklink.`,
+    );
   } finally {
     if (file !== undefined) closeSync(file);
   }
@@ -87,13 +98,20 @@ export function probeFile(path: string): Program | undefined {
 
 /** Whether a file that GStreamer decodes has sound. Throws a Refusal if it has no picture. */
 export async function hasSound(path: string): Promise<boolean> {
-  const links = [element('filesrc', { location: path }), element('decodebin', { name: 'file' }), 'video/x-raw', element('fakesink', { 'num-buffers': 1 })];
+  const links = [
+    element('filesrc', { location: path }),
+    element('decodebin', { name: 'file' }),
+    'video/x-raw',
+    element('fakesink', { 'num-buffers': 1 }),
+  ];
   const player = new Player(String(new Pipeline([chain('', links)])));
   let types: string[] = [];
   try {
     await player.play({ warning: () => undefined }, () => (types = player.mediaTypes('file')));
   } catch {
-    throw new Refusal(`Cannot send ${path}. GStreamer finds no video in it that it can decode. Give a video file; some need the package gstreamer1.0-libav.`);
+    throw new Refusal(
+      `Cannot send ${path}. GStreamer finds no video in it that it can decode. Give a video file; some need the package gstreamer1.0-libav.`,
+    );
   }
   return types.includes('audio/x-raw');
 }

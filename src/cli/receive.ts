@@ -20,7 +20,10 @@ export interface ReceiveFlags extends Omit<ReceiveOptions, 'mapping'>, LinkFlags
   readonly timeout?: number;
 }
 
-const NOTICES: Readonly<Record<string, string>> = { 'signal-lost': 'Signal lost', 'signal-found': 'Signal found' };
+const NOTICES: Readonly<Record<string, string>> = {
+  'signal-lost': 'Signal lost',
+  'signal-found': 'Signal found',
+};
 
 /** Refuses at once what would be refused whatever the stream turns out to be. */
 function checkOutput(flags: ReceiveFlags): void {
@@ -41,7 +44,10 @@ export async function receive(flags: ReceiveFlags): Promise<void> {
     await link.serve();
   }
 
-  const assumed = flags.mapping && { mapping: flags.mapping, contents: { video: true, audioPids: 1, anc: false } };
+  const assumed = flags.mapping && {
+    mapping: flags.mapping,
+    contents: { video: true, audioPids: 1, anc: false },
+  };
   const program = assumed ?? (await probeNetwork(flags, arrival));
   if (!program) return;
   const { mapping } = program;
@@ -53,7 +59,10 @@ export async function receive(flags: ReceiveFlags): Promise<void> {
   }
 
   const { title, receiver } = MAPPINGS[mapping];
-  const wrongMapping = (text: string): Failure => new Failure(text.replace(/Use \w+ for it\./, 'Leave out --mapping, and the right one is found.'));
+  const wrongMapping = (text: string): Failure =>
+    new Failure(
+      text.replace(/Use \w+ for it\./, 'Leave out --mapping, and the right one is found.'),
+    );
   try {
     await link.run(pipeline, receiver, `Receiving ${title} at ${arrival.where}`, {
       // The element would go on with the audio alone.
@@ -70,6 +79,8 @@ export async function receive(flags: ReceiveFlags): Promise<void> {
       },
     });
   } catch (error) {
-    throw error instanceof Failure && error.message.startsWith('The stream has no') ? wrongMapping(error.message) : error;
+    throw error instanceof Failure && error.message.startsWith('The stream has no')
+      ? wrongMapping(error.message)
+      : error;
   }
 }

@@ -14,13 +14,23 @@ import { hasSound, probeFile } from './probe.js';
 export type SendFlags = Omit<SendOptions, 'mapping'> & LinkFlags & { readonly mapping?: Mapping };
 
 /** What a file says of itself. */
-async function optionsFor(path: string, { mapping, channels }: SendFlags): Promise<Partial<SendOptions>> {
+async function optionsFor(
+  path: string,
+  { mapping, channels }: SendFlags,
+): Promise<Partial<SendOptions>> {
   const program = probeFile(path);
   if (program && mapping && mapping !== program.mapping) {
-    throw new Refusal(`${path} is ${MAPPINGS[program.mapping].title}, and is sent as it is. Leave out --mapping.`);
+    throw new Refusal(
+      `${path} is ${MAPPINGS[program.mapping].title}, and is sent as it is. Leave out --mapping.`,
+    );
   }
-  if (program) return { mapping: program.mapping, recording: channels === 0 ? { ...program.contents, audioPids: 0 } : program.contents };
-  if (bareKindOf(path)) return bareKindOf(path) === 'codestreams' ? { mapping: mapping ?? 'tr07' } : {};
+  if (program)
+    return {
+      mapping: program.mapping,
+      recording: channels === 0 ? { ...program.contents, audioPids: 0 } : program.contents,
+    };
+  if (bareKindOf(path))
+    return bareKindOf(path) === 'codestreams' ? { mapping: mapping ?? 'tr07' } : {};
   return (await hasSound(path)) ? {} : { channels: 0 };
 }
 
@@ -45,5 +55,9 @@ export async function send(flags: SendFlags): Promise<void> {
   const what = format === undefined ? source : `${source}, ${describeFormat(parseFormat(format))},`;
   const link = new Link('sender', flags);
   await link.serve();
-  await link.run(pipeline, sender, `Sending ${what} as ${title} to ${nameAddress(parseAddress(address))}`);
+  await link.run(
+    pipeline,
+    sender,
+    `Sending ${what} as ${title} to ${nameAddress(parseAddress(address))}`,
+  );
 }

@@ -5,6 +5,8 @@ import { packagePath } from '../package-root.js';
 import { Failure } from './exit.js';
 
 export function setup(): void {
-  const { status } = spawnSync(packagePath('scripts', 'install'), ['--packages'], { stdio: 'inherit' });
+  const { status } = spawnSync(packagePath('scripts', 'install'), ['--packages'], {
+    stdio: 'inherit',
+  });
   if (status !== 0) throw new Failure('Setting up failed, for the reason above.');
 }

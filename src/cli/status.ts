@@ -26,7 +26,9 @@ function clock(seconds: number): string {
 
 export function statusLine(seconds: number, stats: Fields): string {
   const count = (name: string): number => Number(stats[name] ?? 0);
-  const troubles = Object.entries(TROUBLES).flatMap(([name, label]) => (count(name) > 0 ? `${count(name)} ${label}` : []));
+  const troubles = Object.entries(TROUBLES).flatMap(([name, label]) =>
+    count(name) > 0 ? `${count(name)} ${label}` : [],
+  );
   const format = typeof stats.format === 'string' ? stats.format.split(' ')[0] : undefined;
   return [
     clock(seconds),

@@ -68,7 +68,9 @@ export interface ElementDefinition<P extends Properties = Properties, S extends 
 }
 
 /** The properties of an element, as in `PropertiesOf<typeof rdd37mux>`. */
-export type PropertiesOf<Definition extends ElementDefinition> = SettingsOf<Definition['properties']>;
+export type PropertiesOf<Definition extends ElementDefinition> = SettingsOf<
+  Definition['properties']
+>;
 
 /** An element's module exports the result as its default. */
 export function defineElement<const P extends Properties, const S extends Stats>(

@@ -1,4 +1,5 @@
 /** GStreamer inside this Node process, through node-gtk and GObject Introspection. */
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 
@@ -21,11 +22,9 @@ function loadNodeGtk(): typeof NodeGtk {
   try {
     return createRequire(import.meta.url)('node-gtk') as typeof NodeGtk;
   } catch (cause) {
-    throw new Refusal(
-      'node-gtk is not installed, or did not build. Install libgirepository1.0-dev and ' +
-        'libcairo2-dev, then run `npm install node-gtk`.',
-      { cause },
-    );
+    throw new Refusal('node-gtk is not installed, or did not build. Run `sdi-ts setup`.', {
+      cause,
+    });
   }
 }
 
@@ -40,6 +39,8 @@ export function loadGst() {
 /** Makes these elements and the two sockets known. Workers run on the same Node as the caller. */
 export function registerElements(definitions: readonly ElementDefinition[]): void {
   const Gst = loadGst();
+  if (!existsSync(packagePath('build', 'SdiTs-1.0.typelib')))
+    throw new Refusal('The plugin is not built. Run `sdi-ts setup`.');
   const gi = loadNodeGtk();
   gi.prependSearchPath(packagePath('build'));
   gi.prependLibraryPath(packagePath('build', 'plugin'));

@@ -4,7 +4,10 @@ import { Structure, type Fields } from './structure.js';
 
 /** With the element's definition, as in `statsOf(element, tr07depay)`, the result has its types. */
 export function statsOf(element: object): Fields;
-export function statsOf<Definition extends ElementDefinition>(element: object, definition: Definition): StatsOf<Definition['stats']>;
+export function statsOf<Definition extends ElementDefinition>(
+  element: object,
+  definition: Definition,
+): StatsOf<Definition['stats']>;
 export function statsOf(element: object): Fields {
   const { stats } = element as { stats?: { toString(): string } | null };
   if (!stats) throw new TypeError('This element has no stats');

@@ -42,9 +42,12 @@ export function parseAddress(text: string): Address {
   if (!(port >= 1 && port <= 65535)) throw refuse('needs a port from 1 to 65535');
   // The resolver would read 239.1.1 as 239.1.0.1, and 010 as 8.
   const isIpv4 = /^((25[0-5]|(2[0-4]|1\d|[1-9])?\d)(\.(?!$)|$)){4}$/.test(host);
-  if (/^[\d.]+$/.test(host) && !isIpv4) throw refuse('needs four numbers from 0 to 255, with no leading zeros');
+  if (/^[\d.]+$/.test(host) && !isIpv4)
+    throw refuse('needs four numbers from 0 to 255, with no leading zeros');
   if (scheme !== 'srt' && !/^(pkt_size=1316|)$/.test(query)) {
-    throw new Refusal(`Only srt:// addresses take options, and "${text}" has some. See --help for the flags.`);
+    throw new Refusal(
+      `Only srt:// addresses take options, and "${text}" has some. See --help for the flags.`,
+    );
   }
 
   const bare = (name: string): string => name.replace(/^\[|\]$/g, '');

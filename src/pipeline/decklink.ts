@@ -26,10 +26,15 @@ export function modeOf(format: Format | undefined): string {
   if (!format) return 'auto';
   const { width, height, interlaced, rate } = format;
   const size = `${width}x${height}${interlaced ? 'i' : 'p'}`;
-  const digits = formatRate({ ...rate, numerator: (interlaced ? 2 : 1) * rate.numerator }).replace('.', '');
+  const digits = formatRate({ ...rate, numerator: (interlaced ? 2 : 1) * rate.numerator }).replace(
+    '.',
+    '',
+  );
 
   const [name, rates] = MODES[size] ?? [];
   const mode = rates?.includes(digits) ? `${name ?? ''}${digits}` : SD_MODES[size + digits];
   if (mode) return mode;
-  throw new Refusal(`DeckLink has no mode for ${describeFormat(format)}. Leave out --format, and the card finds it.`);
+  throw new Refusal(
+    `DeckLink has no mode for ${describeFormat(format)}. Leave out --format, and the card finds it.`,
+  );
 }

@@ -30,11 +30,16 @@ interface Path extends Address {
 
 function pathsOf(options: NetworkOptions, fec: boolean): [Path, ...Path[]] {
   const first = { ...parseAddress(options.address ?? DEFAULT_ADDRESS), iface: options.interface };
-  const second = options.backup === undefined ? [] : [{ ...parseAddress(options.backup), iface: options.backupInterface }];
+  const second =
+    options.backup === undefined
+      ? []
+      : [{ ...parseAddress(options.backup), iface: options.backupInterface }];
 
   for (const path of [first, ...second]) {
-    if (path.scheme === 'srt' && (fec || second.length > 0)) throw new Refusal('SRT takes neither FEC nor a second path. Use rtp:// addresses for those.');
-    if (fec && path.port > 65531) throw new Refusal(`FEC needs the ports 2 and 4 above ${path.port}. Choose a lower one.`);
+    if (path.scheme === 'srt' && (fec || second.length > 0))
+      throw new Refusal('SRT takes neither FEC nor a second path. Use rtp:// addresses for those.');
+    if (fec && path.port > 65531)
+      throw new Refusal(`FEC needs the ports 2 and 4 above ${path.port}. Choose a lower one.`);
   }
   return [first, ...second];
 }
@@ -52,7 +57,9 @@ export function sendingChains(options: SendingNetworkOptions, fecPads: readonly 
     return [chain('The transport stream, by SRT', 'sender.src', 'video/mpegts', sink)];
   }
   if ((paths.length > 1 || fecPads.length > 0) && paths.some(({ scheme }) => scheme === 'udp')) {
-    throw new Refusal('FEC and a second path need RTP. Write the addresses with rtp:// instead of udp://.');
+    throw new Refusal(
+      'FEC and a second path need RTP. Write the addresses with rtp:// instead of udp://.',
+    );
   }
 
   const sink = ({ host, port, iface, scheme }: Path, index: number, offset: number): Element =>
@@ -62,9 +69,13 @@ export function sendingChains(options: SendingNetworkOptions, fecPads: readonly 
       port: port + offset,
       'multicast-iface': iface,
       ttl: options.ttl,
-      'ttl-mc': /^(2(2[4-9]|3\d)\.|ff\w\w:)/i.test(host) ? (options.ttl ?? MULTICAST_TTL) : undefined,
+      'ttl-mc': /^(2(2[4-9]|3\d)\.|ff\w\w:)/i.test(host)
+        ? (options.ttl ?? MULTICAST_TTL)
+        : undefined,
       'qos-dscp': options.dscp,
-      ...(offset === 0 ? { caps: scheme === 'rtp' ? 'application/x-rtp' : 'video/mpegts' } : { async: false }),
+      ...(offset === 0
+        ? { caps: scheme === 'rtp' ? 'application/x-rtp' : 'video/mpegts' }
+        : { async: false }),
     });
 
   const branch = (comment: string, pad: string, offset: number): Chain[] => {
@@ -77,10 +88,11 @@ export function sendingChains(options: SendingNetworkOptions, fecPads: readonly 
   };
   return [
     ...branch('Datagrams of seven packets, each at its time', 'src', 0),
-    ...fecPads.flatMap((n) => branch(n === 0 ? 'Column FEC' : 'Row FEC', `fec_${n}`, FEC_PORTS[n] ?? 0)),
+    ...fecPads.flatMap((n) =>
+      branch(n === 0 ? 'Column FEC' : 'Row FEC', `fec_${n}`, FEC_PORTS[n] ?? 0),
+    ),
   ];
 }
-
 
 function source(path: Path, name: string | undefined, offset: number): Element {
   if (path.scheme === 'srt') return element('srtsrc', { uri: srtUri(path) });
@@ -96,9 +108,17 @@ function source(path: Path, name: string | undefined, offset: number): Element {
 /** To the pads of the element `receiver`. */
 export function receivingChains(options: NetworkOptions, fec: boolean): Chain[] {
   return pathsOf(options, fec).flatMap((path, n) => [
-    chain(n === 0 ? 'The network' : 'The second path', source(path, `socket${n}`, 0), n === 0 ? 'receiver.sink' : 'receiver.backup'),
+    chain(
+      n === 0 ? 'The network' : 'The second path',
+      source(path, `socket${n}`, 0),
+      n === 0 ? 'receiver.sink' : 'receiver.backup',
+    ),
     ...(fec ? FEC_PORTS : []).map((offset, direction) =>
-      chain(direction === 0 ? 'Its column and row FEC' : '', source(path, undefined, offset), `receiver.fec_${2 * n + direction}`),
+      chain(
+        direction === 0 ? 'Its column and row FEC' : '',
+        source(path, undefined, offset),
+        `receiver.fec_${2 * n + direction}`,
+      ),
     ),
   ]);
 }

@@ -25,7 +25,9 @@ export function element(factory: string, properties: Values = {}): Element {
 export function configured<Definition extends ElementDefinition>(
   definition: Definition,
   name: string,
-  properties: { [Name in keyof PropertiesOf<Definition>]?: PropertiesOf<Definition>[Name] | undefined },
+  properties: {
+    [Name in keyof PropertiesOf<Definition>]?: PropertiesOf<Definition>[Name] | undefined;
+  },
 ): Element {
   return element(definition.name, { name, ...(properties as Values) });
 }
@@ -40,7 +42,9 @@ const PLAIN = /^[\w+\-/:.,=@%]+$/;
 function quoteValue(text: string): string {
   if (text !== 'NULL' && !/["\\\p{Cc}]/u.test(text)) return PLAIN.test(text) ? text : `"${text}"`;
   const octal = (byte: string): string => `\\\\${byte.charCodeAt(0).toString(8).padStart(3, '0')}`;
-  return `\\"${Buffer.from(text).toString('latin1').replace(/[^\w./-]/g, octal)}\\"`;
+  return `\\"${Buffer.from(text)
+    .toString('latin1')
+    .replace(/[^\w./-]/g, octal)}\\"`;
 }
 
 export function quoteForShell(word: string): string {

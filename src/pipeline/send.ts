@@ -16,13 +16,16 @@ export interface SendOptions extends SourceOptions, SendingNetworkOptions {
 function parseMatrix(text: string): [columns: number, rows: number] {
   const [, columns, rows] = /^\s*(\d+)\s*[x×*,]\s*(\d+)\s*$/i.exec(text) ?? [];
   if (Number(columns) > 0) return [Number(columns), Number(rows)];
-  throw new Refusal(`The FEC matrix "${text}" cannot be read. Give columns by rows, such as 10x10.`);
+  throw new Refusal(
+    `The FEC matrix "${text}" cannot be read. Give columns by rows, such as 10x10.`,
+  );
 }
 
 /** Throws a Refusal that says what is wrong with the options. */
 export function sendPipeline(options: SendOptions): Pipeline {
   const { mapping, fec, muxRate, bpp } = options;
-  if (mapping === 'rdd37' && bpp !== undefined) throw new Refusal('Bits per pixel are for JPEG XS. Add --mapping tr07, or leave out --bpp.');
+  if (mapping === 'rdd37' && bpp !== undefined)
+    throw new Refusal('Bits per pixel are for JPEG XS. Add --mapping tr07, or leave out --bpp.');
 
   const [columns, rows] = fec === undefined ? [] : parseMatrix(fec);
   const sources = sourceChains(options);

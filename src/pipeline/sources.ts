@@ -29,32 +29,57 @@ export interface SourceOptions {
 /** What kind of file has no header to give its format. */
 export function bareKindOf(path: string): 'codestreams' | 'v210' | undefined {
   const extension = extname(path).toLowerCase();
-  return extension === '.jxs' ? 'codestreams' : ['.raw', '.v210'].includes(extension) ? 'v210' : undefined;
+  return extension === '.jxs'
+    ? 'codestreams'
+    : ['.raw', '.v210'].includes(extension)
+      ? 'v210'
+      : undefined;
 }
 
 function converter(formats: string): Link[] {
-  return [element('videoconvert', { dither: 'none', 'n-threads': 0 }), `video/x-raw,format=${formats}`];
+  return [
+    element('videoconvert', { dither: 'none', 'n-threads': 0 }),
+    `video/x-raw,format=${formats}`,
+  ];
 }
 
 /** From raw video to the sender. */
 function encoding({ mapping, bpp = 3, encoderHasRawSwitch }: SourceOptions): Link[] {
   if (mapping === 'rdd37') return ['sender.video'];
   const encoder = element('svtjpegxsenc', {
-    ...{ 'bits-per-pixel': bpp, 'decomp-h': 5, 'decomp-v': 2, 'slice-height': 16, 'quant-mode': 'uniform' },
+    ...{
+      'bits-per-pixel': bpp,
+      'decomp-h': 5,
+      'decomp-v': 2,
+      'slice-height': 16,
+      'quant-mode': 'uniform',
+    },
     ...(encoderHasRawSwitch ? { 'coding-raw': false, 'cap-compat': true } : {}),
   });
-  return [...converter('I422_10LE'), element('queue', { 'max-size-buffers': 2, 'max-size-bytes': 0 }), encoder, 'sender.video'];
+  return [
+    ...converter('I422_10LE'),
+    element('queue', { 'max-size-buffers': 2, 'max-size-bytes': 0 }),
+    encoder,
+    'sender.video',
+  ];
 }
 
 function audioCaps(channels: number | undefined): string {
-  const count = channels === undefined ? '' : `,channels=${channels}${channels > 2 ? ',channel-mask=(bitmask)0' : ''}`;
+  const count =
+    channels === undefined
+      ? ''
+      : `,channels=${channels}${channels > 2 ? ',channel-mask=(bitmask)0' : ''}`;
   return `audio/x-raw,format=S32LE,rate=48000${count}`;
 }
 
 function bars(options: SourceOptions, format: Format): Chain[] {
   const { mapping, bpp, channels = 2 } = options;
   const size = `${format.height}${format.interlaced ? 'i' : 'p'}`;
-  const stored = mapping === 'tr07' && bpp === undefined && 9 * format.width === 16 * format.height && hasBars(size);
+  const stored =
+    mapping === 'tr07' &&
+    bpp === undefined &&
+    9 * format.width === 16 * format.height &&
+    hasBars(size);
 
   const video = stored
     ? chain(
@@ -72,12 +97,15 @@ function bars(options: SourceOptions, format: Format): Chain[] {
         encoding(options),
       );
   const tone = element('audiotestsrc', { freq: 1000, volume: 0.1259 });
-  return channels === 0 ? [video] : [video, chain('1 kHz at −18 dBFS', tone, audioCaps(channels), 'sender.audio_0')];
+  return channels === 0
+    ? [video]
+    : [video, chain('1 kHz at −18 dBFS', tone, audioCaps(channels), 'sender.audio_0')];
 }
 
 function capture(options: SourceOptions, device: number, format: Format | undefined): Chain[] {
   const { channels = 2 } = options;
-  if (![0, 2, 8, 16].includes(channels)) throw new Refusal(`DeckLink captures 2, 8 or 16 channels, not ${channels}.`);
+  if (![0, 2, 8, 16].includes(channels))
+    throw new Refusal(`DeckLink captures 2, 8 or 16 channels, not ${channels}.`);
 
   const video = element('decklinkvideosrc', {
     'device-number': device,
@@ -90,22 +118,46 @@ function capture(options: SourceOptions, device: number, format: Format | undefi
   const audio = element('decklinkaudiosrc', { 'device-number': device, channels });
   return [
     chain('The picture, with its captions, AFD and time code', video, encoding(options)),
-    ...(channels > 0 ? [chain('The embedded audio, with all 24 bits', audio, 'audio/x-raw,format=S32LE', 'sender.audio_0')] : []),
+    ...(channels > 0
+      ? [
+          chain(
+            'The embedded audio, with all 24 bits',
+            audio,
+            'audio/x-raw,format=S32LE',
+            'sender.audio_0',
+          ),
+        ]
+      : []),
   ];
 }
 
 function bareFile(options: SourceOptions, file: Link, format: Format | undefined): Chain[] {
   const { source = '', mapping } = options;
-  if (!format) throw new Refusal(`${source} does not say what its format is. Add --format, such as --format 1080p50.`);
+  if (!format)
+    throw new Refusal(
+      `${source} does not say what its format is. Add --format, such as --format 1080p50.`,
+    );
   if (bareKindOf(source) === 'codestreams') {
-    if (mapping === 'rdd37') throw new Refusal(`${source} holds JPEG XS, which RDD 37 does not carry. Use --mapping tr07.`);
-    return [chain('Codestreams', file, `image/x-jxsc,${capsFieldsOf(format, 'fields')}`, 'sender.video')];
+    if (mapping === 'rdd37')
+      throw new Refusal(
+        `${source} holds JPEG XS, which RDD 37 does not carry. Use --mapping tr07.`,
+      );
+    return [
+      chain('Codestreams', file, `image/x-jxsc,${capsFieldsOf(format, 'fields')}`, 'sender.video'),
+    ];
   }
 
   const { width, height, interlaced, rate } = format;
   const framerate = `${rate.numerator}/${rate.denominator}`;
   const scan = interlaced ? { interlaced, 'top-field-first': height > 486 } : {};
-  return [chain('Frames of v210', file, element('rawvideoparse', { format: 'v210', width, height, framerate, ...scan }), encoding(options))];
+  return [
+    chain(
+      'Frames of v210',
+      file,
+      element('rawvideoparse', { format: 'v210', width, height, framerate, ...scan }),
+      encoding(options),
+    ),
+  ];
 }
 
 function mediaFile(options: SourceOptions, file: Link): Chain[] {
@@ -114,8 +166,17 @@ function mediaFile(options: SourceOptions, file: Link): Chain[] {
   const sound = [queue, element('audioconvert'), element('audioresample'), audioCaps(channels)];
   return [
     chain('Anything that GStreamer decodes', file, element('decodebin', { name: 'file' })),
-    chain('Its picture', 'file.', 'video/x-raw', queue, mapping === 'rdd37' ? converter('v210') : [], encoding(options)),
-    ...(channels === 0 ? [] : [chain('Its sound', 'file.', 'audio/x-raw', sound, 'sender.audio_0')]),
+    chain(
+      'Its picture',
+      'file.',
+      'video/x-raw',
+      queue,
+      mapping === 'rdd37' ? converter('v210') : [],
+      encoding(options),
+    ),
+    ...(channels === 0
+      ? []
+      : [chain('Its sound', 'file.', 'audio/x-raw', sound, 'sender.audio_0')]),
   ];
 }
 

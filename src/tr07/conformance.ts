@@ -238,7 +238,8 @@ export function pointOfFormat(video: Video): InteropStats | undefined {
   const name = nameVideo(video);
   const number = FORMATS.flat().indexOf(name) + 1;
   const variant = VARIANTS[colorimetryOf(video.colour) ?? ''];
-  if (!number || !variant || bitsPerPixel(video) < 1.66 || (number < 5 && variant !== 'a')) return undefined;
+  if (!number || !variant || bitsPerPixel(video) < 1.66 || (number < 5 && variant !== 'a'))
+    return undefined;
   return {
     'interop-point': number < 5 ? String(number) : `${number}${variant}`,
     'capability-set': 'ABC'.charAt(FORMATS.findIndex((set) => set.includes(name))),
@@ -247,6 +248,8 @@ export function pointOfFormat(video: Video): InteropStats | undefined {
 
 /** The interoperability point that the video meets, if any. */
 export function interopPointOf(video: Video): InteropStats {
-  const conforms = samplingOf(video.header) === '4:2:2' && RULES.every((rule) => rule.unconfirmed ?? !rule.fault(video));
+  const conforms =
+    samplingOf(video.header) === '4:2:2' &&
+    RULES.every((rule) => rule.unconfirmed ?? !rule.fault(video));
   return (conforms ? pointOfFormat(video) : undefined) ?? NO_POINT;
 }

@@ -1,0 +1,18 @@
+#!/bin/bash
+# SRT to SDI, as the listener, RDD 37. Written by `npm run docs`: copy it, and change the copy.
+# The same as: sdi-ts receive 'srt://127.0.0.1:9000?mode=listener' --output decklink --mapping rdd37
+pipeline=(
+  # Mends the RDD 37 stream, and takes it apart
+  rdd37demux name=receiver audio-pairs=all
+
+  # The network
+  srtsrc 'uri="srt://127.0.0.1:9000?mode=listener"' ! receiver.sink
+
+  # The picture, with its captions, AFD and time code
+  receiver.video
+    ! decklinkvideosink device-number=0 mode=auto video-format=auto cc-line=9 afd-bar-line=11
+
+  # The embedded audio
+  receiver.audio_0 ! decklinkaudiosink device-number=0 async=false
+)
+exec gst-launch-1.0 -e "$@" "${pipeline[@]}"

@@ -1,0 +1,32 @@
+#!/bin/bash
+# Two paths with FEC to SDI, TR-07. Written by `npm run docs`: copy it, and change the copy.
+# The same as: sdi-ts receive --output decklink --backup rtp://127.0.0.1:5014 --fec --mapping tr07
+pipeline=(
+  # Mends the TR-07 stream, and takes it apart
+  tr07depay name=receiver audio-pairs=all
+
+  # The network
+  st2022src name=socket0 address=127.0.0.1 port=5004 ! receiver.sink
+
+  # Its column and row FEC
+  st2022src address=127.0.0.1 port=5006 ! receiver.fec_0
+  st2022src address=127.0.0.1 port=5008 ! receiver.fec_1
+
+  # The second path
+  st2022src name=socket1 address=127.0.0.1 port=5014 ! receiver.backup
+
+  # Its column and row FEC
+  st2022src address=127.0.0.1 port=5016 ! receiver.fec_2
+  st2022src address=127.0.0.1 port=5018 ! receiver.fec_3
+
+  # The picture, with its captions, AFD and time code
+  receiver.video
+    ! svtjpegxsdec
+    ! videoconvert dither=none n-threads=0
+    ! video/x-raw,format=v210
+    ! decklinkvideosink device-number=0 mode=auto video-format=auto cc-line=9 afd-bar-line=11
+
+  # The embedded audio
+  receiver.audio_0 ! decklinkaudiosink device-number=0 async=false
+)
+exec gst-launch-1.0 -e "$@" "${pipeline[@]}"

@@ -1,0 +1,3 @@
+/** `npm run docs` */
+import './write-pipelines.js';
+import './write-reference.js';
