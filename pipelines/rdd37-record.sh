@@ -9,7 +9,7 @@ pipeline=(
   st2022src name=socket0 address=127.0.0.1 port=5004 ! receiver.sink
 
   # A whole, mended stream goes to the file
-  rdd37mux name=sender alignment=0 latency=1000
+  rdd37mux name=sender alignment=0 latency=1000 anc-metas=never
     ! video/mpegts
     ! filesink location=link.mpegts
 

@@ -15,4 +15,4 @@ pipeline=(
   # Datagrams of seven packets, each at its time
   sender.src ! st2022sink name=socket0 host=127.0.0.1 port=5004 caps=application/x-rtp
 )
-exec gst-launch-1.0 -e "$@" "${pipeline[@]}"
+exec gst-launch-1.0 "$@" "${pipeline[@]}"

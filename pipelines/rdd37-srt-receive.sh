@@ -15,4 +15,4 @@ pipeline=(
   # The embedded audio
   receiver.audio_0 ! decklinkaudiosink device-number=0 async=false
 )
-exec gst-launch-1.0 -e "$@" "${pipeline[@]}"
+exec gst-launch-1.0 "$@" "${pipeline[@]}"

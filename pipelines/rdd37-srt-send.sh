@@ -15,4 +15,4 @@ pipeline=(
   # The transport stream, by SRT
   sender.src ! video/mpegts ! srtsink uri=srt://127.0.0.1:9000 wait-for-connection=false
 )
-exec gst-launch-1.0 -e "$@" "${pipeline[@]}"
+exec gst-launch-1.0 "$@" "${pipeline[@]}"

@@ -18,4 +18,4 @@ pipeline=(
   # The sound
   receiver.audio_0 ! audioconvert ! audioresample ! autoaudiosink
 )
-exec gst-launch-1.0 -e "$@" "${pipeline[@]}"
+exec gst-launch-1.0 "$@" "${pipeline[@]}"

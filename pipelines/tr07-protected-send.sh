@@ -36,4 +36,4 @@ pipeline=(
   both_fec_1. ! queue max-size-buffers=0 ! st2022sink host=127.0.0.1 port=5008 async=false
   both_fec_1. ! queue max-size-buffers=0 ! st2022sink host=127.0.0.1 port=5018 async=false
 )
-exec gst-launch-1.0 -e "$@" "${pipeline[@]}"
+exec gst-launch-1.0 "$@" "${pipeline[@]}"

@@ -3,7 +3,7 @@
 # The same as: sdi-ts send --source link.mpegts --mapping tr07
 pipeline=(
   # One TR-07 stream at a constant rate
-  tr07pay name=sender
+  tr07pay name=sender anc-metas=never
 
   # The recording, taken apart
   filesrc location=link.mpegts blocksize=1048576 ! tr07depay name=receiver anc-metas=false
@@ -15,4 +15,4 @@ pipeline=(
   # Datagrams of seven packets, each at its time
   sender.src ! st2022sink name=socket0 host=127.0.0.1 port=5004 caps=application/x-rtp
 )
-exec gst-launch-1.0 -e "$@" "${pipeline[@]}"
+exec gst-launch-1.0 "$@" "${pipeline[@]}"

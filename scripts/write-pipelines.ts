@@ -37,7 +37,7 @@ function scriptOf(recipe: Recipe): string {
       .slice(1)
       .map((line) => line && `  ${line}`),
     ')',
-    'exec gst-launch-1.0 -e "$@" "${pipeline[@]}"\n',
+    `exec gst-launch-1.0 ${pipeline.writesFile ? '-e ' : ''}"$@" "\${pipeline[@]}"\n`,
   ].join('\n');
 }
 

@@ -93,7 +93,7 @@ function* elementFindings(): Generator<Finding> {
   if (codec && !hasProperty('svtjpegxsenc', 'coding-raw')) {
     yield finding('JPEG XS raw mode', false, 'svtjpegxsenc cannot turn it off', {
       prevents: 'strictly conformant TR-07',
-      fix: GET_CODEC,
+      fix: 'Build a later SVT-JPEG-XS and plugin, which have coding-raw: see docs/jpeg-xs.md',
     });
   }
 

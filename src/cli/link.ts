@@ -89,9 +89,12 @@ export class Link {
         now() - (this.began ?? now()) >= (this.flags.duration ?? Infinity)
       );
     };
-    await player.play({ warning: this.warn.bind(this), ...listener, tick }, () => {
-      this.report(definitions, read(), true);
-    });
+    await player.play(
+      { warning: this.warn.bind(this), ...listener, tick, hurried: !pipeline.writesFile },
+      () => {
+        this.report(definitions, read(), true);
+      },
+    );
   }
 
   private report(definitions: Reading['definitions'], stats: Fields, last = false): void {

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { loadGst } from '../host/node-gtk.js';
 import { statsOf } from '../host/stats.js';
 import { Structure, type Fields } from '../host/structure.js';
+import { STILL } from '../pipeline/sources.js';
 import { Refusal } from '../refusal.js';
 import { Failure } from './exit.js';
 
@@ -14,12 +15,15 @@ type Message = InstanceType<Gst['Message']>;
 /** In ms. The bus is polled, which leaves Node's event loop free for signals and metrics. */
 const POLL_INTERVAL = 20;
 const LONGEST_DRAIN = 10_000;
+const HURRIED_DRAIN = 1000;
 
 export interface Listener {
   warning(text: string): void;
   message?(message: Structure): void;
   /** Called about 50 times a second. Return true to end the pipeline. */
   tick?(): boolean;
+  /** There is no file to finish, so what has not drained in a moment is dropped. */
+  readonly hurried?: boolean;
 }
 
 /** The library's own messages are sentences, but GStreamer's often have their cause in `debug`. */
@@ -34,7 +38,7 @@ export class Player {
   private readonly pipeline: Bin;
   /** Each is linked to a pad that has been ended, and would unlink it if it were collected. */
   private readonly stubs: unknown[] = [];
-  private drainBy = Infinity;
+  private drainingSince: number | undefined;
 
   constructor(description: string) {
     const { Gst } = this;
@@ -71,7 +75,9 @@ export class Player {
       const started = pipeline.setState(Gst.State.PLAYING) !== Gst.StateChangeReturn.FAILURE;
       while (!this.readBus(listener)) {
         if (!started) throw new Failure('The pipeline did not start. GST_DEBUG=2 shows why.');
-        if (performance.now() > this.drainBy)
+        const draining = performance.now() - (this.drainingSince ?? Infinity);
+        if (listener.hurried && draining > HURRIED_DRAIN) break;
+        if (draining > LONGEST_DRAIN)
           throw new Failure('The pipeline did not drain in time, so a file may lack its end.');
         if (listener.tick?.()) this.drain();
         await sleep(POLL_INTERVAL);
@@ -84,9 +90,10 @@ export class Player {
 
   private drain(): void {
     const { Gst, pipeline } = this;
-    if (this.drainBy < Infinity) return;
-    this.drainBy = performance.now() + LONGEST_DRAIN;
+    if (this.drainingSince !== undefined) return;
+    this.drainingSince = performance.now();
     pipeline.sendEvent(Gst.Event.newEos());
+    pipeline.getByName(STILL)?.getStaticPad('src')?.pushEvent(Gst.Event.newEos());
 
     // A branch for a stream that never came would wait for its end for ever.
     for (let pad; (pad = pipeline.findUnlinkedPad(Gst.PadDirection.SINK));) {

@@ -66,6 +66,11 @@ export class Pipeline {
     return this.chains.flatMap(({ links }) => links.filter((link) => typeof link !== 'string'));
   }
 
+  /** If so, it must be ended with EOS. */
+  get writesFile(): boolean {
+    return this.elements.some(({ factory }) => factory === 'filesink');
+  }
+
   /** For `gst-launch-1.0`, started without a shell. */
   get args(): string[] {
     return this.chains.flatMap(({ links }) =>
@@ -80,6 +85,8 @@ export class Pipeline {
 
   /** A command for any POSIX shell. */
   toShell(): string {
-    return ['gst-launch-1.0', '-e', ...this.args].map(quoteForShell).join(' ');
+    return ['gst-launch-1.0', ...(this.writesFile ? ['-e'] : []), ...this.args]
+      .map(quoteForShell)
+      .join(' ');
   }
 }

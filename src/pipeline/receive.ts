@@ -96,7 +96,11 @@ function outputChains({ mapping, output = 'window', contents }: ReceiveOptions):
       return [
         chain(
           'A whole, mended stream goes to the file',
-          configured(MAPPINGS[mapping].sender, 'sender', { alignment: 0, latency: 1000 }),
+          configured(MAPPINGS[mapping].sender, 'sender', {
+            alignment: 0,
+            latency: 1000,
+            'anc-metas': 'never',
+          }),
           'video/mpegts',
           file,
         ),

@@ -32,6 +32,7 @@ export function sendPipeline(options: SendOptions): Pipeline {
   const encodes = new Pipeline(sources).elements.some(({ factory }) => factory === 'svtjpegxsenc');
   const sender = configured(MAPPINGS[mapping].sender, 'sender', {
     ...{ 'mux-rate': muxRate, 'fec-columns': columns, 'fec-rows': rows },
+    'anc-metas': options.recording && 'never',
     ...(encodes ? { 'stamp-profile': true } : {}),
   });
   return new Pipeline([

@@ -10,6 +10,9 @@ import { chain, configured, element, type Chain, type Link } from './pipeline.js
 
 export const DEFAULT_FORMAT = '720p50';
 
+/** The name of the element that repeats the bars. It takes no notice of EOS. */
+export const STILL = 'still';
+
 export interface SourceOptions {
   readonly mapping: Mapping;
   /** `bars`, `decklink`, `decklink:1`, or a file's path. The default is bars. */
@@ -92,11 +95,12 @@ function bars(options: SourceOptions, format: Format): Chain[] {
         'Bars, drawn once',
         element('videotestsrc', { pattern: 'smpte75', 'num-buffers': 1 }),
         `video/x-raw,format=${mapping === 'rdd37' ? 'v210' : 'I422_10LE'},${capsFieldsOf(format)}`,
-        element('imagefreeze'),
+        element('imagefreeze', { name: STILL, 'is-live': true }),
         `video/x-raw,framerate=${format.rate.numerator}/${format.rate.denominator}`,
         encoding(options),
       );
-  const tone = element('audiotestsrc', { freq: 1000, volume: 0.1259 });
+  // Stored bars have no timestamps. The socket paces them, and the tone with them.
+  const tone = element('audiotestsrc', { 'is-live': !stored, freq: 1000, volume: 0.1259 });
   return channels === 0
     ? [video]
     : [video, chain('1 kHz at −18 dBFS', tone, audioCaps(channels), 'sender.audio_0')];

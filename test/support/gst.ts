@@ -46,11 +46,13 @@ export function start(command, args, options = {}) {
   let text = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (data) => (text += data));
   const ended = new Promise((resolve) => child.on('close', (status) => resolve({ status, text })));
-  const says = (pattern) =>
-    until(
+  const says = async (pattern) => {
+    await until(
       () => pattern.test(text),
       () => `${pattern} in:\n${text}`,
     );
+    return pattern.exec(text);
+  };
   return { child, ended, says };
 }
 
