@@ -35,6 +35,7 @@ struct _GstSt2022Src {
   int interrupt;
   guint8 *room;
   GstAllocator *allocator;
+  GstBufferList *others; /* the rest of the last batch */
   guint64 timeout;
   gint64 interval, next_read; /* µs */
 
@@ -142,6 +143,7 @@ static void update_drops(GstSt2022Src *self) {
 static gboolean stop(GstBaseSrc *base) {
   GstSt2022Src *self = SDITS_UDP_SRC(base);
   g_clear_pointer(&self->room, g_free);
+  gst_clear_buffer_list(&self->others);
   gst_clear_object(&self->allocator);
   GST_OBJECT_LOCK(self);
   update_drops(self);
@@ -233,8 +235,15 @@ static GstBufferList *read_batch(GstSt2022Src *self) {
   return list;
 }
 
-static GstFlowReturn create(GstPushSrc *base, GstBuffer **unused) {
+/* Returns a batch's first buffer, and pushes the others at the next call. Given a whole list, the
+ * base class of 1.22 unrefs NULL if the element is stopped at that moment. */
+static GstFlowReturn create(GstPushSrc *base, GstBuffer **first) {
   GstSt2022Src *self = SDITS_UDP_SRC(base);
+  if (self->others) {
+    GstFlowReturn flow = gst_pad_push_list(GST_BASE_SRC_PAD(self), g_steal_pointer(&self->others));
+    if (flow != GST_FLOW_OK) return flow;
+  }
+
   for (;;) {
     /* Waking for every single datagram costs more than reading it. */
     gint64 rest = self->next_read - g_get_monotonic_time();
@@ -243,8 +252,9 @@ static GstFlowReturn create(GstPushSrc *base, GstBuffer **unused) {
 
     g_autoptr(GstBufferList) list = read_batch(self);
     if (gst_buffer_list_length(list) == 0) continue;
-    gst_base_src_submit_buffer_list(GST_BASE_SRC(self), g_steal_pointer(&list));
-    *unused = NULL;
+    *first = gst_buffer_ref(gst_buffer_list_get(list, 0));
+    gst_buffer_list_remove(list, 0, 1);
+    if (gst_buffer_list_length(list) > 0) self->others = g_steal_pointer(&list);
     return GST_FLOW_OK;
   }
 }

@@ -78,10 +78,10 @@ export class Link {
       };
     };
 
-    let announced = false;
+    const started = (): void => {
+      say(announcement);
+    };
     const tick = (): boolean => {
-      if (!announced) say(announcement);
-      announced = true;
       if (!this.started || now() >= this.due.report) this.report(definitions, read());
       return (
         Boolean(listener.tick?.()) ||
@@ -90,7 +90,7 @@ export class Link {
       );
     };
     await player.play(
-      { warning: this.warn.bind(this), ...listener, tick, hurried: !pipeline.writesFile },
+      { warning: this.warn.bind(this), ...listener, started, tick, hurried: !pipeline.writesFile },
       () => {
         this.report(definitions, read(), true);
       },

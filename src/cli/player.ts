@@ -18,6 +18,7 @@ const LONGEST_DRAIN = 10_000;
 const HURRIED_DRAIN = 1000;
 
 export interface Listener {
+  started?(): void;
   warning(text: string): void;
   message?(message: Structure): void;
   /** Called about 50 times a second. Return true to end the pipeline. */
@@ -73,6 +74,7 @@ export class Player {
     const { Gst, pipeline } = this;
     try {
       const started = pipeline.setState(Gst.State.PLAYING) !== Gst.StateChangeReturn.FAILURE;
+      if (started) listener.started?.();
       while (!this.readBus(listener)) {
         if (!started) throw new Failure('The pipeline did not start. GST_DEBUG=2 shows why.');
         const draining = performance.now() - (this.drainingSince ?? Infinity);

@@ -94,12 +94,12 @@ describe('with stand-ins for the cards', () => {
     const standIns = {
       decklinkvideosrc: () => [
         element('videotestsrc', { 'num-buffers': FRAMES }),
-        video,
+        element('capsfilter', { caps: video }),
         element('timecodestamper', { name: 'in' }),
       ],
       decklinkaudiosrc: () => [
         element('audiotestsrc', { 'num-buffers': FRAMES, samplesperbuffer: 1920 }),
-        audio,
+        element('capsfilter', { caps: audio }),
       ],
       decklinkvideosink: () => [takes('decklinkvideosink'), element('fakesink', { name: 'out' })],
       decklinkaudiosink: () => [
@@ -131,9 +131,9 @@ describe('with stand-ins for the cards', () => {
     const { stdout, text } = run('build/tools/metas', [
       String(looped(recipe(sending), recipe(receiving))),
     ]);
-    expect(String(stdout).match(/^caption (\d) frame \1 afd 9 bar 940/gm), text).toHaveLength(
-      FRAMES,
-    );
+    expect(String(stdout).match(/^caption (\d) frame \1 afd 9/gm), text).toHaveLength(FRAMES);
+    // Bar data does not get through the videoconvert that the codec needs.
+    if (sending.startsWith('rdd37')) expect(text.match(/bar 940/g)).toHaveLength(FRAMES);
 
     const sent = launch(
       `audiotestsrc num-buffers=${FRAMES} samplesperbuffer=1920 ! ${audio} ! fdsink`,
