@@ -254,3 +254,15 @@ test.each([
   expect(() => sendOne(frame, jxsCaps(), { strict: true })).toThrow(message);
   expect(sendOne(frame).warnings.join()).toMatch(message);
 });
+
+test('alpha alone passes the strict sender, and comes back', () => {
+  const bars = storedBars('720p');
+  const [pih, cdt] = [0x12, 0x13].map((marker) => bars.indexOf(Buffer.of(0xff, marker)));
+  const alpha = Buffer.concat([bars.subarray(0, cdt + 6), bars.subarray(cdt + 10)]);
+  alpha.writeUInt16BE(4, cdt + 2);
+  alpha.writeUInt32BE(alpha.length, pih + 4);
+  alpha[pih + 20] = 1;
+
+  const sender = send(tr07pay, jxsCaps(), [alpha], { strict: true }, AS_TS);
+  expect(receive(tr07depay, sender.bytes('src')).bytes('video').equals(alpha)).toBe(true);
+});
