@@ -26,3 +26,9 @@ export function printTable(title: string, header: readonly string[]): (...cells:
   row(...header.map(() => '---'));
   return row;
 }
+
+export const ROUNDS = Number(process.env.ROUNDS ?? 5);
+
+export function verdict(target: string, met: boolean): string {
+  return `${target}: ${met ? 'met' : 'MISSED'}`;
+}

@@ -46,14 +46,12 @@ export async function runLink(link: Link): Promise<Outcome> {
       await sleep(20);
     const sender = start(link.sender, installation, prefix);
     await Promise.all([sender.done, link.watch?.(sender, receiver)]);
-    if (process.env.GST_DEBUG) console.error(sender.output());
     await sleep(300);
   } finally {
     receiver.child.kill('SIGINT');
   }
   const between = cpuOfChildren();
   const checks = await receiver.done;
-  if (process.env.GST_DEBUG) console.error(receiver.output());
   return { checks, senderCpu: between - before, receiverCpu: cpuOfChildren() - between };
 }
 

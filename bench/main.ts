@@ -1,23 +1,30 @@
-/** `npm run bench`. docs/performance.md explains the method. */
-import { printTable } from './figures.js';
-import { framesIn, fullLink, isExact, runLink } from './link.js';
-import { codestreams, rawNoise, sixteenChannels } from './material.js';
+/** `npm run bench -- [part…]`. docs/performance.md explains the method. */
+import { cpus } from 'node:os';
 
-const SECONDS = Number(process.argv[2] ?? 60);
-const audio = sixteenChannels();
-const row = printTable(`Live for ${SECONDS} s`, ['Link', 'Exact', 'Sender', 'Receiver']);
+import { againstLimits, againstPeers } from './cpu.js';
+import { latency } from './latency.js';
+import { lossyLink } from './lossy.js';
+import { isRoot } from './namespace.js';
+import { steadiness } from './steadiness.js';
 
-for (const [elements, video] of [
-  [['rdd37mux', 'rdd37demux'], rawNoise('v210', 1080)],
-  [['tr07pay', 'tr07depay'], codestreams('2160p')],
-] as const) {
-  const { checks, senderCpu, receiverCpu } = await runLink(
-    fullLink(elements, video, audio, SECONDS),
-  );
-  const exact = isExact(checks, [video, framesIn(SECONDS)], [audio, 100 * SECONDS]);
-  row(
-    elements[0],
-    exact ? 'yes' : JSON.stringify(checks),
-    ...[senderCpu, receiverCpu].map((ms) => `${(ms / SECONDS / 10).toFixed(0)} %`),
-  );
+const PARTS = new Map([
+  ['peers', againstPeers],
+  ['lossy', lossyLink],
+  ['limits', againstLimits],
+  ['latency', latency],
+  ['steadiness', steadiness],
+]);
+const NEED_ROOT = ['lossy', 'steadiness'];
+
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()];
+if (!wanted.every((name) => PARTS.has(name))) {
+  console.error(`The parts are ${[...PARTS.keys()].join(', ')}.`);
+  process.exit(2);
+}
+
+console.log(`${cpus().length} cores of ${cpus()[0]?.model ?? ''}, Node ${process.versions.node}`);
+for (const name of wanted) {
+  if (NEED_ROOT.includes(name) && !isRoot)
+    console.log(`\nSkipping ${name}: making a network namespace takes root.`);
+  else await PARTS.get(name)?.();
 }

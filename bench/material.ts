@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 import type { Fields } from '../src/host/structure.js';
-import { readHeader } from '../src/jpegxs/codestream.js';
+import { readHeader, SliceWalker, type CodestreamHeader } from '../src/jpegxs/codestream.js';
 import { MIB } from '../src/memory/layout.js';
 import type { Fraction } from '../src/time.js';
 import { storedBars, type BarsSize } from '../src/tr07/bars.js';
@@ -33,15 +33,19 @@ export class Material {
     readonly rate?: Fraction,
   ) {}
 
-  get frames(): number {
-    return Math.round(statSync(this.location).size / this.size);
+  get bytes(): number {
+    return statSync(this.location).size;
   }
 
-  source(frames: number, options: Fields & { slices?: number } = {}): Words {
+  get frames(): number {
+    return Math.round(this.bytes / this.size);
+  }
+
+  source(frames: number, options: Fields & { cuts?: string } = {}): Words {
     const { location, caps, size, rate } = this;
     return words(
       benchElement('loopsrc', { location, caps, size, rate, ...options }),
-      `num-buffers=${frames * (options.slices ?? 1)}`,
+      `num-buffers=${frames * (options.cuts?.split(' ').length ?? 1)}`,
     );
   }
 
@@ -80,12 +84,25 @@ export function rawNoise(format: 'v210' | 'UYVP', height: number): Material {
   return new Material(location, caps, Math.round(size), RATE);
 }
 
+function headerOf(bars: Buffer): CodestreamHeader {
+  const header = readHeader(bars);
+  if (typeof header === 'string') throw new Error(`The stored bars are ${header}`);
+  return header;
+}
+
+/** Where each slice of those codestreams ends. */
+export function sliceEnds(picture: BarsSize): number[] {
+  const bars = storedBars(picture);
+  const walker = new SliceWalker(headerOf(bars));
+  const ends = [];
+  for (let end; (end = walker.nextBoundary(bars));) ends.push(end);
+  return [...ends, bars.length];
+}
+
 /** The stored bars, with noise for the coded data of each precinct. They have real slices. */
 export function codestreams(picture: BarsSize): Material {
   const bars = storedBars(picture);
-  const header = readHeader(bars);
-  if (typeof header === 'string') throw new Error(`The stored bars are ${header}`);
-
+  const header = headerOf(bars);
   const frames = framesOfNoise(bars.length);
   for (let frame = 0; frame < frames.length; frame += bars.length) {
     for (let at = 0; at < bars.length;) {

@@ -1,5 +1,9 @@
 /* checksink: counts what it gets and, given a `location`, compares it with that file played in a
- * loop. When it stops it prints "checksink BUFFERS BYTES WRONG-BUFFERS". */
+ * loop. When it stops it prints "checksink BUFFERS BYTES WRONG-BUFFERS".
+ *
+ *   caps     what to ask for
+ *   copies   1: copies each buffer, always to the same place
+ */
 #include <gst/base/gstbasesink.h>
 
 #include "bench.h"
@@ -11,6 +15,7 @@ struct _CheckSink {
   GBytes *expected;
   guint64 buffers, bytes, wrong;
   FILE *log;
+  GByteArray *copy;
 };
 
 G_DEFINE_TYPE(CheckSink, check_sink, GST_TYPE_BASE_SINK)
@@ -31,6 +36,8 @@ static GstFlowReturn render(GstBaseSink *base, GstBuffer *buffer) {
   gsize size = gst_buffer_get_size(buffer);
   bench_log(self->log, self->bytes + size);
   if (self->expected && !matches(self, buffer, size)) self->wrong++;
+  if (self->copy)
+    gst_buffer_extract(buffer, 0, g_byte_array_set_size(self->copy, size)->data, size);
   self->buffers++;
   self->bytes += size;
   return GST_FLOW_OK;
@@ -42,10 +49,19 @@ static GstFlowReturn render_list(GstBaseSink *base, GstBufferList *list) {
   return GST_FLOW_OK;
 }
 
+static GstCaps *get_caps(GstBaseSink *base, GstCaps *filter) {
+  const gchar *text =
+      bench_options(base) ? gst_structure_get_string(bench_options(base), "caps") : NULL;
+  g_autoptr(GstCaps) caps = gst_caps_from_string(text ? text : "ANY");
+  return filter ? gst_caps_intersect_full(filter, caps, GST_CAPS_INTERSECT_FIRST)
+                : gst_caps_ref(caps);
+}
+
 static gboolean start(GstBaseSink *base) {
   CheckSink *self = CHECK_SINK(base);
   if (!bench_options(self)) return TRUE;
   self->log = bench_open_log(self);
+  if (bench_int(self, "copies")) self->copy = g_byte_array_new();
   if (!gst_structure_has_field(bench_options(self), "location")) return TRUE;
   return (self->expected = bench_load(self)) != NULL;
 }
@@ -55,6 +71,7 @@ static gboolean stop(GstBaseSink *base) {
   g_print("checksink %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT "\n",
           self->buffers, self->bytes, self->wrong);
   g_clear_pointer(&self->expected, g_bytes_unref);
+  g_clear_pointer(&self->copy, g_byte_array_unref);
   g_clear_pointer(&self->log, fclose);
   return TRUE;
 }
@@ -67,6 +84,7 @@ static void check_sink_init(CheckSink *self) {
 
 static void check_sink_class_init(CheckSinkClass *klass) {
   bench_class_init(GST_ELEMENT_CLASS(klass), GST_PAD_SINK, "Checking sink");
+  GST_BASE_SINK_CLASS(klass)->get_caps = get_caps;
   GST_BASE_SINK_CLASS(klass)->start = start;
   GST_BASE_SINK_CLASS(klass)->stop = stop;
   GST_BASE_SINK_CLASS(klass)->render = render;

@@ -3,7 +3,7 @@
  *   location, size   the file, and the bytes in each of its frames
  *   caps, rate       with a rate, in frames a second, buffers get timestamps
  *   live             1: each buffer leaves at its time
- *   slices           cuts each frame into this many buffers, which leave evenly over its period
+ *   cuts             where each of a frame's buffers ends; they leave evenly over its period
  *   shared           1: keeps the frames in downstream's memory, as a source with a pool does
  */
 #include <gst/base/gstpushsrc.h>
@@ -15,6 +15,7 @@ G_DECLARE_FINAL_TYPE(LoopSrc, loop_src, LOOP, SRC, GstPushSrc)
 struct _LoopSrc {
   GstPushSrc parent;
   GPtrArray *frames; /* GstBuffer */
+  GStrv cuts;
   gint numerator, denominator;
   guint64 count, bytes;
   FILE *log;
@@ -32,11 +33,14 @@ static gboolean start(GstBaseSrc *base) {
   gst_structure_get_fraction(bench_options(self), "rate", &self->numerator, &self->denominator);
   self->frames = g_ptr_array_new_with_free_func((GDestroyNotify)gst_buffer_unref);
   self->log = bench_open_log(self);
+  const gchar *cuts = gst_structure_get_string(bench_options(self), "cuts");
+  self->cuts = g_strsplit(cuts ? cuts : "", " ", 0);
   return TRUE;
 }
 
 static gboolean stop(GstBaseSrc *base) {
   g_clear_pointer(&LOOP_SRC(base)->frames, g_ptr_array_unref);
+  g_clear_pointer(&LOOP_SRC(base)->cuts, g_strfreev);
   g_clear_pointer(&LOOP_SRC(base)->log, fclose);
   return TRUE;
 }
@@ -86,11 +90,11 @@ static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer) {
     if (self->frames->len == 0) return GST_FLOW_ERROR;
   }
 
-  guint slices = MAX(1, bench_int(self, "slices")), slice = self->count % slices;
+  guint slices = MAX(1, g_strv_length(self->cuts)), slice = self->count % slices;
   guint64 index = self->count / slices;
   GstBuffer *frame = self->frames->pdata[index % self->frames->len];
-  gsize size = gst_buffer_get_size(frame), from = size * slice / slices;
-  gsize length = size * (slice + 1) / slices - from;
+  gsize from = slice > 0 ? atol(self->cuts[slice - 1]) : 0;
+  gsize length = (slices > 1 ? (gsize)atol(self->cuts[slice]) : gst_buffer_get_size(frame)) - from;
 
   *buffer = gst_buffer_copy_region(frame, GST_BUFFER_COPY_MEMORY, from, length);
   (*buffer)->pts = time_of(self, index, 1);

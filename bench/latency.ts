@@ -1,0 +1,91 @@
+/** From a buffer entering the sender to its last byte leaving the receiver, over loopback. */
+import { readFileSync } from 'node:fs';
+
+import type { Fields } from '../src/host/structure.js';
+import { percentile, printTable, verdict } from './figures.js';
+import { framesIn, isExact, PORT, runLink } from './link.js';
+import { codestreams, rawNoise, scratchFile, sliceEnds, type Material } from './material.js';
+import { words } from './pipeline.js';
+
+const SECONDS = 12;
+/** The first seconds are left out: the workers are still being compiled. */
+const SETTLING = 2;
+const TARGET = 1.67;
+
+/** Each buffer's bytes so far, and its time in ms. */
+function logOf(path: string): { bytes: number; time: number }[] {
+  return Array.from(readFileSync(path, 'utf8').matchAll(/(\d+) (\d+)/g), ([, bytes, time]) => ({
+    bytes: Number(bytes),
+    time: Number(time) / 1000,
+  }));
+}
+
+async function latenciesOf(
+  video: Material,
+  sender: string,
+  receiver: string,
+  feed: Fields = {},
+): Promise<number[]> {
+  const [entering, leaving] = [scratchFile('entering'), scratchFile('leaving')];
+  const { checks } = await runLink({
+    sender: words(
+      video.source(framesIn(SECONDS), { live: 1, log: entering, ...feed }),
+      `! ${sender} ! st2022sink caps=application/x-rtp port=${PORT}`,
+    ),
+    receiver: words(`st2022src port=${PORT} ! ${receiver} !`, video.check({ log: leaving })),
+  });
+  if (!isExact(checks, [video, framesIn(SECONDS)]))
+    throw new Error(`${sender} gave a wrong result: ${JSON.stringify(checks)}`);
+
+  const entered = new Map(logOf(entering).map(({ bytes, time }) => [bytes, time]));
+  return logOf(leaving)
+    .filter(({ bytes }) => bytes > framesIn(SETTLING) * video.size)
+    .map(({ bytes, time }) => time - (entered.get(bytes) ?? NaN));
+}
+
+export async function latency(): Promise<void> {
+  const row = printTable('Latency in ms, 1080p59.94', [
+    'Unit',
+    'Sender',
+    'Median',
+    '99th percentile',
+    'Target',
+  ]);
+  const report = (unit: string, sender: string, all: number[], target?: number): void => {
+    if (all.some(Number.isNaN)) throw new Error(`${sender}: what left was not cut as it entered`);
+    const [middle = NaN, high = NaN] = [0.5, 0.99].map((fraction) => percentile(all, fraction));
+    row(
+      unit,
+      `\`${sender}\``,
+      middle.toFixed(2),
+      high.toFixed(2),
+      target ? verdict(`${target}`, middle <= target) : '',
+    );
+  };
+
+  const jxs = codestreams('1080p');
+  const slices = { cuts: sliceEnds('1080p').join(' ') };
+  for (const sender of (
+    process.env.SENDERS ?? 'tr07pay latency=1,tr07pay latency=1 mux-rate=450000000'
+  ).split(',')) {
+    report(
+      'Slice',
+      sender,
+      await latenciesOf(jxs, sender, 'tr07depay slices=true', slices),
+      TARGET,
+    );
+  }
+  if (process.env.SENDERS) return;
+
+  const raw = rawNoise('v210', 1080);
+  for (const [video, sender, receiver] of [
+    [jxs, 'tr07pay', 'tr07depay'],
+    [jxs, 'tr07pay latency=2', 'tr07depay'],
+    [jxs, 'tr07pay latency=2 mux-rate=900000000', 'tr07depay'],
+    [raw, 'rdd37mux', 'rdd37demux'],
+    [raw, 'rdd37mux latency=4', 'rdd37demux'],
+    [raw, 'rdd37mux latency=4 mux-rate=4000000000', 'rdd37demux'],
+  ] as const) {
+    report('Frame', sender, await latenciesOf(video, sender, receiver));
+  }
+}
