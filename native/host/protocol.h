@@ -1,4 +1,4 @@
-/* What the host and its worker agree on. src/host/protocol.ts is the other half.
+/* What the host and its worker agree on. src/host/channel.ts is the other half.
  *
  * They share one memory file and take turns: a side fills its mailbox with records, then writes
  * their number to a socket. Addresses are offsets into the file.
@@ -19,8 +19,10 @@
 /* A mailbox holds records in its first half and their text in its second. */
 #define SDITS_MAILBOX_HALF (2 * MIB)
 
-#define SDITS_SOCKET_FD 3
-#define SDITS_MEMORY_FD 4
+/* A socket for each direction. On a single one, reading would wake the side that waits to read. */
+#define SDITS_TO_WORKER_FD 3
+#define SDITS_FROM_WORKER_FD 4
+#define SDITS_MEMORY_FD 5
 
 typedef enum {
   SDITS_TICK,    /* opens a batch: `time` now, `duration` upstream latency, `stride` log level */

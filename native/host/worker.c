@@ -1,6 +1,7 @@
 #include "worker.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <signal.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -10,7 +11,9 @@
 
 struct SditsWorker {
   GPid pid; /* not reaped before sdits_worker_free(), so it cannot come to mean another process */
-  int socket;
+  int to, from; /* sockets */
+  int core;     /* that it was last moved to */
+  gboolean answers;
 };
 
 /* In a session of its own, the worker does not get the terminal's Ctrl-C, and can drain. */
@@ -25,14 +28,22 @@ static GStrv worker_environment(void) {
   return environment;
 }
 
+static gboolean open_sockets(int pair[2], GError **error) {
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, pair) == 0) return TRUE;
+  g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED,
+              "Cannot open a socket to the worker: %s.", g_strerror(errno));
+  return FALSE;
+}
+
 SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, int memory_fd, GError **error) {
   const gchar *chosen = g_getenv("SDI_TS_NODE");
   if (chosen && *chosen) node = chosen;
 
-  int sockets[2];
-  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0) {
-    g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_FAILED,
-                "Cannot open a socket to the worker: %s.", g_strerror(errno));
+  int to[2], from[2];
+  if (!open_sockets(to, error)) return NULL;
+  if (!open_sockets(from, error)) {
+    close(to[0]);
+    close(to[1]);
     return NULL;
   }
 
@@ -43,17 +54,20 @@ SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, int memory_f
   g_auto(GStrv) environment = worker_environment();
 
   /* Standard output may be carrying a stream, so whatever the worker prints goes to stderr. */
-  const int ours[] = {sockets[1], memory_fd}, theirs[] = {SDITS_SOCKET_FD, SDITS_MEMORY_FD};
+  const int ours[] = {to[1], from[1], memory_fd};
+  const int theirs[] = {SDITS_TO_WORKER_FD, SDITS_FROM_WORKER_FD, SDITS_MEMORY_FD};
   g_autoptr(GError) cause = NULL;
   GPid pid;
   gboolean started = g_spawn_async_with_pipes_and_fds(
       NULL, (const gchar *const *)argv, (const gchar *const *)environment,
       G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CLOEXEC_PIPES, leave_terminal, NULL,
       -1, STDERR_FILENO, -1, ours, theirs, G_N_ELEMENTS(ours), &pid, NULL, NULL, NULL, &cause);
-  close(sockets[1]);
+  close(to[1]);
+  close(from[1]);
 
   if (!started) {
-    close(sockets[0]);
+    close(to[0]);
+    close(from[0]);
     g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
                 "Cannot run `%s`: %s. Put Node.js 20 or later on PATH, or set SDI_TS_NODE to its "
                 "executable.",
@@ -62,21 +76,43 @@ SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, int memory_f
   }
 
   SditsWorker *self = g_new(SditsWorker, 1);
-  *self = (SditsWorker){pid, sockets[0]};
+  *self = (SditsWorker){pid, to[0], from[0], -1, FALSE};
   return self;
 }
 
+/* The caller and the worker never run at once, so they share the core that the scheduler has given
+ * the caller: its cache holds the input, and no idle core has to be woken for each turn. Returns
+ * whether the caller is now held there, and if so the cores that it may otherwise use. */
+static gboolean share_core(SditsWorker *self, cpu_set_t *allowed) {
+  int core = sched_getcpu();
+  if (core < 0 || sched_getaffinity(0, sizeof *allowed, allowed) != 0) return FALSE;
+
+  cpu_set_t one;
+  CPU_ZERO(&one);
+  CPU_SET(core, &one);
+  if (core != self->core) sched_setaffinity(self->pid, sizeof one, &one);
+  self->core = core;
+  return sched_setaffinity(0, sizeof one, &one) == 0;
+}
+
 gboolean sdits_worker_exchange(SditsWorker *self, guint32 *count) {
+  /* Threads inherit a core, so Node must have started its own, and answered, before it is moved. */
+  cpu_set_t allowed;
+  gboolean held = self->answers && share_core(self, &allowed);
+
   const ssize_t size = sizeof *count;
-  return TEMP_FAILURE_RETRY(send(self->socket, count, size, MSG_NOSIGNAL)) == size &&
-         TEMP_FAILURE_RETRY(recv(self->socket, count, size, MSG_WAITALL)) == size;
+  self->answers = TEMP_FAILURE_RETRY(send(self->to, count, size, MSG_NOSIGNAL)) == size &&
+                  TEMP_FAILURE_RETRY(recv(self->from, count, size, MSG_WAITALL)) == size;
+  if (held) sched_setaffinity(0, sizeof allowed, &allowed);
+  return self->answers;
 }
 
 void sdits_worker_kill(SditsWorker *self) {
   /* An application that reaps every child may have freed the pid already. */
   siginfo_t info;
   if (waitid(P_PID, self->pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0) kill(self->pid, SIGKILL);
-  shutdown(self->socket, SHUT_RDWR);
+  shutdown(self->to, SHUT_RDWR);
+  shutdown(self->from, SHUT_RDWR);
 }
 
 gchar *sdits_worker_describe_end(SditsWorker *self) {
@@ -91,6 +127,7 @@ gchar *sdits_worker_describe_end(SditsWorker *self) {
 void sdits_worker_free(SditsWorker *self) {
   sdits_worker_kill(self);
   TEMP_FAILURE_RETRY(waitpid(self->pid, NULL, 0));
-  close(self->socket);
+  close(self->to);
+  close(self->from);
   g_free(self);
 }

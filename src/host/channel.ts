@@ -4,8 +4,9 @@ import { readSync, writeSync } from 'node:fs';
 import { memory } from '../memory/heap.js';
 import { MIB, OUTBOX } from '../memory/layout.js';
 
-export const SOCKET_FD = 3;
-export const MEMORY_FD = 4;
+const TO_WORKER_FD = 3;
+const FROM_WORKER_FD = 4;
+export const MEMORY_FD = 5;
 
 export const Kind = {
   tick: 0,
@@ -121,22 +122,23 @@ export class Channel {
   send(): void {
     this.word[0] = this.count;
     this.count = this.textSize = 0;
-    this.transfer(writeSync);
+    this.transfer(writeSync, FROM_WORKER_FD);
   }
 
   /** Blocks until the turn comes back. Returns how many records came with it. */
   receive(): number {
-    this.transfer(readSync);
+    this.transfer(readSync, TO_WORKER_FD);
     return this.word[0] ?? 0;
   }
 
   /** A worker has no life without its host, so a broken socket is its normal end. */
   private transfer(
     call: (fd: number, word: Uint32Array, offset: number, size: number, at: null) => number,
+    socket: number,
   ): void {
     for (;;) {
       try {
-        if (call(SOCKET_FD, this.word, 0, 4, null) === 4) return;
+        if (call(socket, this.word, 0, 4, null) === 4) return;
       } catch (error) {
         if ((error as NodeJS.ErrnoException).code === 'EINTR') continue;
       }

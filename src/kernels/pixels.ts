@@ -14,47 +14,72 @@ function move(bytes: v128, gather: v128, raise: v128, place: v128, deal: v128): 
   return i8x16.swizzle(i16x8.mul(samples, place), deal);
 }
 
-/** A group is 6 pixels: 16 bytes of v210, 15 on the wire. Writes one byte past the end. */
+/** A group is 6 pixels: 16 bytes of v210, 15 on the wire. */
+@inline
+function fromV210(bytes: v128): v128 {
+  const even = move(
+    bytes,
+    i8x16(0, 1, 2, 3, 5, 6, 8, 9, 10, 11, 13, 14, -1, -1, -1, -1),
+    i16x8(64, 4, 16, 64, 4, 16, 0, 0),
+    i16x8(64, 4, 64, 4, 64, 4, 0, 0),
+    i8x16(1, 0, 3, 2, -1, 5, 4, 7, 6, -1, 9, 8, 11, 10, -1, -1),
+  );
+  const odd = move(
+    bytes,
+    i8x16(1, 2, 4, 5, 6, 7, 9, 10, 12, 13, 14, 15, -1, -1, -1, -1),
+    i16x8(16, 64, 4, 16, 64, 4, 0, 0),
+    i16x8(16, 1, 16, 1, 16, 1, 0, 0),
+    i8x16(-1, 1, 0, 3, 2, -1, 5, 4, 7, 6, -1, 9, 8, 11, 10, -1),
+  );
+  return v128.or(even, odd);
+}
+
+@inline
+function toV210(bytes: v128): v128 {
+  const even = move(
+    bytes,
+    i8x16(1, 0, 3, 2, 6, 5, 8, 7, 11, 10, 13, 12, -1, -1, -1, -1),
+    i16x8(1, 16, 1, 16, 1, 16, 0, 0),
+    i16x8(1, 16, 4, 1, 16, 4, 0, 0),
+    i8x16(0, 1, 2, 3, -1, 4, 5, -1, 6, 7, 8, 9, -1, 10, 11, -1),
+  );
+  const odd = move(
+    bytes,
+    i8x16(2, 1, 4, 3, 7, 6, 9, 8, 12, 11, 14, 13, -1, -1, -1, -1),
+    i16x8(4, 64, 4, 64, 4, 64, 0, 0),
+    i16x8(4, 1, 16, 4, 1, 16, 0, 0),
+    i8x16(-1, 0, 1, -1, 2, 3, 4, 5, -1, 6, 7, -1, 8, 9, 10, 11),
+  );
+  return v128.or(even, odd);
+}
+
+/** Eight groups at a time are twice as fast as one. Writes one byte past the end. */
 export function packV210(wire: usize, groups: u32, row: usize): void {
-  for (; groups > 0; groups--, wire += 15, row += 16) {
-    const bytes = v128.load(row);
-    const even = move(
-      bytes,
-      i8x16(0, 1, 2, 3, 5, 6, 8, 9, 10, 11, 13, 14, -1, -1, -1, -1),
-      i16x8(64, 4, 16, 64, 4, 16, 0, 0),
-      i16x8(64, 4, 64, 4, 64, 4, 0, 0),
-      i8x16(1, 0, 3, 2, -1, 5, 4, 7, 6, -1, 9, 8, 11, 10, -1, -1),
-    );
-    const odd = move(
-      bytes,
-      i8x16(1, 2, 4, 5, 6, 7, 9, 10, 12, 13, 14, 15, -1, -1, -1, -1),
-      i16x8(16, 64, 4, 16, 64, 4, 0, 0),
-      i16x8(16, 1, 16, 1, 16, 1, 0, 0),
-      i8x16(-1, 1, 0, 3, 2, -1, 5, 4, 7, 6, -1, 9, 8, 11, 10, -1),
-    );
-    v128.store(wire, v128.or(even, odd));
+  for (; groups >= 8; groups -= 8, wire += 120, row += 128) {
+    v128.store(wire, fromV210(v128.load(row, 0)), 0);
+    v128.store(wire, fromV210(v128.load(row, 16)), 15);
+    v128.store(wire, fromV210(v128.load(row, 32)), 30);
+    v128.store(wire, fromV210(v128.load(row, 48)), 45);
+    v128.store(wire, fromV210(v128.load(row, 64)), 60);
+    v128.store(wire, fromV210(v128.load(row, 80)), 75);
+    v128.store(wire, fromV210(v128.load(row, 96)), 90);
+    v128.store(wire, fromV210(v128.load(row, 112)), 105);
   }
+  for (; groups > 0; groups--, wire += 15, row += 16) v128.store(wire, fromV210(v128.load(row)));
 }
 
 export function unpackV210(wire: usize, groups: u32, row: usize): void {
-  for (; groups > 0; groups--, wire += 15, row += 16) {
-    const bytes = v128.load(wire);
-    const even = move(
-      bytes,
-      i8x16(1, 0, 3, 2, 6, 5, 8, 7, 11, 10, 13, 12, -1, -1, -1, -1),
-      i16x8(1, 16, 1, 16, 1, 16, 0, 0),
-      i16x8(1, 16, 4, 1, 16, 4, 0, 0),
-      i8x16(0, 1, 2, 3, -1, 4, 5, -1, 6, 7, 8, 9, -1, 10, 11, -1),
-    );
-    const odd = move(
-      bytes,
-      i8x16(2, 1, 4, 3, 7, 6, 9, 8, 12, 11, 14, 13, -1, -1, -1, -1),
-      i16x8(4, 64, 4, 64, 4, 64, 0, 0),
-      i16x8(4, 1, 16, 4, 1, 16, 0, 0),
-      i8x16(-1, 0, 1, -1, 2, 3, 4, 5, -1, 6, 7, -1, 8, 9, 10, 11),
-    );
-    v128.store(row, v128.or(even, odd));
+  for (; groups >= 8; groups -= 8, wire += 120, row += 128) {
+    v128.store(row, toV210(v128.load(wire, 0)), 0);
+    v128.store(row, toV210(v128.load(wire, 15)), 16);
+    v128.store(row, toV210(v128.load(wire, 30)), 32);
+    v128.store(row, toV210(v128.load(wire, 45)), 48);
+    v128.store(row, toV210(v128.load(wire, 60)), 64);
+    v128.store(row, toV210(v128.load(wire, 75)), 80);
+    v128.store(row, toV210(v128.load(wire, 90)), 96);
+    v128.store(row, toV210(v128.load(wire, 105)), 112);
   }
+  for (; groups > 0; groups--, wire += 15, row += 16) v128.store(row, toV210(v128.load(wire)));
 }
 
 /** Takes from two vectors the bytes that their masks name. */
