@@ -30,6 +30,7 @@ typedef struct {
   gboolean flow_told; /* and whether it has been */
   guint epoch;        /* counts flushes: output made from an older epoch's input is dropped */
   gboolean running, playing, more_pads;
+  gboolean gathering; /* the pump will look at live input soon, without being woken */
   GstClockTime latency; /* the worker's own */
   SditsArena *arena;
 
@@ -81,6 +82,7 @@ gboolean sdits_sinks_are_live(SditsElement *self, GstClockTime *latency); /* nee
 void sdits_source_add(SditsElement *self, GstPadTemplate *template, const gchar *name, guint id);
 void sdits_source_open(SditsElement *self, const GstStructure *request, guint id);
 void sdits_source_enqueue(SditsElement *self, SditsPad *pad, SditsItem item);
+void sdits_sources_wake(SditsElement *self); /* to push what has been enqueued */
 void sdits_sources_forward(SditsElement *self, GstEvent *event);
 void sdits_sources_flush(SditsElement *self, GstEvent *event);
 

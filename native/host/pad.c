@@ -18,6 +18,8 @@ void sdits_pad_advance(SditsPad *self, guint count) {
   for (guint i = 0; i < count; i++)
     self->queued_bytes -= g_array_index(self->queue, SditsItem, i).size;
   g_array_remove_range(self->queue, 0, count);
+  if (self->queue->len >= self->refill_below) return;
+  self->refill_below = 0;
   g_cond_broadcast(&self->changed);
 }
 
@@ -40,6 +42,11 @@ void sdits_pad_set_flushing(SditsPad *self, gboolean flushing) {
 
 gboolean sdits_pad_is_full(const SditsPad *self, gsize bytes, guint items) {
   return self->queue->len >= items || (self->queue->len >= 2 && self->queued_bytes >= bytes);
+}
+
+void sdits_pad_wait_for_room(SditsPad *self, GMutex *lock) {
+  self->refill_below = (self->queue->len + 1) / 2;
+  g_cond_wait(&self->changed, lock);
 }
 
 void sdits_pad_clear(SditsPad *self) {

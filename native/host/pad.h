@@ -8,7 +8,6 @@ typedef struct {
   gsize size;
   gdouble time, duration; /* sink pads: in running time, as in a record */
   gint64 queued_at;       /* sink pads: monotonic µs */
-
 } SditsItem;
 
 #define SDITS_TYPE_PAD (sdits_pad_get_type())
@@ -22,12 +21,16 @@ struct _SditsPad {
   GArray *queue; /* SditsItem */
   gsize queued_bytes;
   GCond changed;
+  guint refill_below; /* the length below which whoever waits for room is woken */
   gboolean flushing;
   gboolean paused;      /* sink: the worker wants nothing more for now */
   gboolean live;        /* sink: what upstream answered to the latency query */
   GstClockTime latency; /* sink: likewise */
   gboolean has_caps;    /* source: caps have been queued */
   GstCaps *offer;       /* source: what the worker could give, once that is known */
+
+  /* The pump's. */
+  gboolean unannounced; /* source: its task has not been told of the latest items */
 
   /* The streaming thread's. */
   GstSegment segment; /* sink */
@@ -47,3 +50,7 @@ void sdits_pad_set_flushing(SditsPad *self, gboolean flushing);
 void sdits_pad_clear(SditsPad *self);
 
 gboolean sdits_pad_is_full(const SditsPad *self, gsize bytes, guint items);
+
+/* Waits until less than half of the items are left, or something else changes. Waking a thread can
+ * cost as much as a hundred datagrams do, so it is not done for each. */
+void sdits_pad_wait_for_room(SditsPad *self, GMutex *lock);

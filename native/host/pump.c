@@ -40,7 +40,10 @@ static gboolean wait_for_turn(SditsElement *self, Timing *timing) {
   SDITS_LOCKED(self);
   gint64 start = g_get_monotonic_time(), now = start, due;
   while (self->running && (due = next_turn(self, timing)) > now) {
-    g_cond_wait_until(&self->wake, &self->lock, due);
+    /* While input keeps coming, one alarm serves for all that gathers until then. */
+    gint64 gathered = timing->last_turn + timing->gather;
+    self->gathering = now < gathered;
+    g_cond_wait_until(&self->wake, &self->lock, self->gathering ? MIN(due, gathered) : due);
     now = g_get_monotonic_time();
   }
   timing->waited += now - start;
@@ -113,6 +116,7 @@ static gboolean converse(SditsElement *self, Timing *timing, guint32 count) {
   while (sdits_worker_exchange(self->worker, &count)) {
     GstStructure *answer = NULL;
     for (guint i = 0; i < count; i++) sdits_command_run(self, &outbox[i], &answer);
+    sdits_sources_wake(self);
     if (count > 0 && outbox[count - 1].kind == SDITS_DONE) {
       note_done(timing, &outbox[count - 1]);
       return is_running(self);
@@ -138,6 +142,7 @@ static gboolean take_turn(SditsElement *self, Timing *timing) {
 
   if (!converse(self, timing, inbox.count)) return FALSE;
   for (guint i = 0; i < passing->len; i++) sdits_sources_forward(self, passing->pdata[i]);
+  if (passing->len > 0) sdits_sources_wake(self);
   return TRUE;
 }
 

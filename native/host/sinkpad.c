@@ -8,7 +8,7 @@
 
 /* A live source cannot wait, so its queue is deep enough to ride out a busy machine. */
 static gboolean is_full(SditsPad *pad) {
-  return pad->live ? sdits_pad_is_full(pad, 256 * MIB, 262144) : sdits_pad_is_full(pad, MIB, 4096);
+  return pad->live ? sdits_pad_is_full(pad, 256 * MIB, 262144) : sdits_pad_is_full(pad, 4 * MIB, 4096);
 }
 
 static gdouble running_time(const GstSegment *segment, GstClockTime timestamp) {
@@ -56,20 +56,18 @@ gboolean sdits_sinks_are_live(SditsElement *self, GstClockTime *latency) {
   return live;
 }
 
-static GstFlowReturn receive(SditsElement *self, SditsPad *pad, GstBuffer *single,
-                             GstBufferList *list) {
-  if (!pad->flowing) sdits_sinks_query_latency(self);
-  pad->flowing = TRUE;
-
+/* Sets `news` if the pump has to think again about when its next turn is. */
+static GstFlowReturn queue_buffers(SditsElement *self, SditsPad *pad, GstBuffer *single,
+                                   GstBufferList *list, gboolean *news) {
   SDITS_LOCKED(self);
   while (current_flow(self, pad) == GST_FLOW_OK && is_full(pad))
-    g_cond_wait(&pad->changed, &self->lock);
+    sdits_pad_wait_for_room(pad, &self->lock);
   if (pad->flushing) return GST_FLOW_FLUSHING;
   self->flow_told = TRUE;
   if (self->flow != GST_FLOW_OK) return self->flow;
 
   gint64 now = g_get_monotonic_time();
-  gboolean was_empty = pad->queue->len == 0;
+  gboolean was_empty = pad->queue->len == 0, was_short = pad->queued_bytes < SDITS_FULL_BATCH;
   guint count = list ? gst_buffer_list_length(list) : 1;
   for (guint i = 0; i < count; i++) {
     GstBuffer *buffer = list ? gst_buffer_list_get(list, i) : single;
@@ -82,8 +80,21 @@ static GstFlowReturn receive(SditsElement *self, SditsPad *pad, GstBuffer *singl
                                        .time = running_time(&pad->segment, time),
                                        .duration = sdits_time_to_record(buffer->duration)});
   }
-  if (was_empty || pad->queued_bytes >= SDITS_FULL_BATCH) g_cond_signal(&self->wake);
+  *news = (was_short && pad->queued_bytes >= SDITS_FULL_BATCH) ||
+          (was_empty && !(pad->live && self->gathering));
   return GST_FLOW_OK;
+}
+
+static GstFlowReturn receive(SditsElement *self, SditsPad *pad, GstBuffer *single,
+                             GstBufferList *list) {
+  if (!pad->flowing) sdits_sinks_query_latency(self);
+  pad->flowing = TRUE;
+
+  /* The pump is woken outside the lock, or the first thing it would do is to wait for that. */
+  gboolean news = FALSE;
+  GstFlowReturn flow = queue_buffers(self, pad, single, list, &news);
+  if (news) g_cond_signal(&self->wake);
+  return flow;
 }
 
 static GstFlowReturn chain(GstPad *pad, GstObject *parent, GstBuffer *buffer) {
@@ -108,7 +119,7 @@ static gboolean queue_event(SditsElement *self, SditsPad *pad, GstEvent *event) 
 
   SDITS_LOCKED(self);
   while (current_flow(self, pad) == GST_FLOW_OK && is_full(pad))
-    g_cond_wait(&pad->changed, &self->lock);
+    sdits_pad_wait_for_room(pad, &self->lock);
   if (pad->flushing || !self->running) {
     gst_event_unref(event);
     return !pad->flushing;
@@ -237,7 +248,7 @@ static gboolean offer_memory(SditsElement *self, GstQuery *query) {
 static gboolean drain(SditsElement *self, SditsPad *pad) {
   SDITS_LOCKED(self);
   while (current_flow(self, pad) == GST_FLOW_OK && pad->queue->len > 0)
-    g_cond_wait(&pad->changed, &self->lock);
+    sdits_pad_wait_for_room(pad, &self->lock);
   return TRUE;
 }
 

@@ -12,12 +12,19 @@ static gboolean is_event(GstMiniObject *object, GstEventType type) {
   return GST_IS_EVENT(object) && GST_EVENT_TYPE(object) == type;
 }
 
+static void wake_all(SditsElement *self) {
+  for (guint i = 0; i < self->sources->len; i++)
+    g_cond_broadcast(&SDITS_PAD(self->sources->pdata[i])->changed);
+}
+
 void sdits_source_enqueue(SditsElement *self, SditsPad *pad, SditsItem item) {
   gboolean is_caps = is_event(item.object, GST_EVENT_CAPS);
 
   SDITS_LOCKED(self);
-  while (self->running && !pad->flushing && is_full(self, pad))
-    g_cond_wait(&pad->changed, &self->lock);
+  while (self->running && !pad->flushing && is_full(self, pad)) {
+    wake_all(self);
+    sdits_pad_wait_for_room(pad, &self->lock);
+  }
 
   gboolean stale = pad->flushing || self->batch_epoch != self->epoch;
   if (!self->running || (stale && !is_caps)) {
@@ -25,8 +32,17 @@ void sdits_source_enqueue(SditsElement *self, SditsPad *pad, SditsItem item) {
     return;
   }
   pad->has_caps |= is_caps;
+  pad->unannounced = TRUE;
   sdits_pad_enqueue(pad, item);
-  g_cond_broadcast(&pad->changed);
+}
+
+void sdits_sources_wake(SditsElement *self) {
+  g_autoptr(GPtrArray) sources = sdits_element_copy_pads(self, self->sources);
+  for (guint i = 0; i < sources->len; i++) {
+    SditsPad *pad = sources->pdata[i];
+    if (pad->unannounced) g_cond_broadcast(&pad->changed);
+    pad->unannounced = FALSE;
+  }
 }
 
 void sdits_sources_forward(SditsElement *self, GstEvent *event) {

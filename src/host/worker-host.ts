@@ -11,8 +11,9 @@ import { double, Structure, type Fields } from './structure.js';
 /** GstDebugLevel. */
 const LEVELS: Record<LogLevel, number> = { info: 4, debug: 5, log: 6 };
 
-/** Output is handed on in portions of about this size, so that it leaves while still in cache. */
-const PORTION = 2 * MIB;
+/** Output is handed on in portions: small ones leave sooner, large ones wake fewer threads. */
+const LIVE_PORTION = 2 * MIB;
+const PORTION = 6 * MIB;
 
 export class WorkerHost implements Host {
   live = false;
@@ -105,7 +106,8 @@ export class WorkerHost implements Host {
     { data, block, metas = [], stride, time, duration, flags }: OutputBuffer,
   ): void {
     const number = this.numberOf(pad);
-    if (this.unsentBytes >= PORTION || this.channel.crowded) this.handOver();
+    const portion = this.live ? LIVE_PORTION : PORTION;
+    if (this.unsentBytes >= portion || this.channel.crowded) this.handOver();
 
     const lent = block?.retain() ?? Block.copyOf(data);
     const loan = this.spareLoans.pop() ?? this.loans.length;
