@@ -1,7 +1,7 @@
 /* Runs: datagrams of one size, back to back in memory.
  *
  * At a quarter of a million datagrams a second, a GstBuffer for each costs more than all the rest.
- * So where a socket is linked directly to one of our elements, a run travels as one buffer.
+ * So where two of our elements are linked directly, a run travels as one buffer.
  * Anything else, and any pad probe, gets a list with a buffer for each datagram.
  */
 #pragma once
@@ -12,10 +12,8 @@
  * st2022sink put them together again without waiting to see what follows. */
 #define SDITS_BUFFER_FLAG_MORE (GST_BUFFER_FLAG_LAST << 10)
 
-typedef enum { SDITS_RUNS_FROM_SOCKET = 1, SDITS_RUNS_TO_SOCKET } SditsRuns;
-
-void sdits_pad_take_runs(GstPad *sink, SditsRuns kind);
-gboolean sdits_peer_takes_runs(GstPad *source, SditsRuns kind);
+void sdits_pad_take_runs(GstPad *sink);
+gboolean sdits_peer_takes_runs(GstPad *source);
 
 /* A run's duration is that of all its datagrams. The stride of any other buffer is 0. */
 void sdits_run_set_stride(GstBuffer *buffer, guint stride);

@@ -300,7 +300,7 @@ void sdits_sink_add(SditsElement *self, GstPadTemplate *template, const gchar *n
   gst_pad_set_event_function(pad, sink_event);
   gst_pad_set_query_function(pad, sink_query);
   gst_pad_set_activatemode_function(pad, activate);
-  sdits_pad_take_runs(pad, SDITS_RUNS_FROM_SOCKET);
+  sdits_pad_take_runs(pad);
   GST_PAD_SET_ACCEPT_TEMPLATE(pad);
   GST_PAD_SET_ACCEPT_INTERSECT(pad);
   gst_element_add_pad(GST_ELEMENT(self), pad);

@@ -318,7 +318,7 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
 static void sdits_udp_sink_init(GstSt2022Sink *self) {
   /* The senders' `latency` already covers the time that they take. */
   gst_base_sink_set_processing_deadline(GST_BASE_SINK(self), 0);
-  sdits_pad_take_runs(GST_BASE_SINK_PAD(self), SDITS_RUNS_TO_SOCKET);
+  sdits_pad_take_runs(GST_BASE_SINK_PAD(self));
   gst_base_sink_set_last_sample_enabled(GST_BASE_SINK(self), FALSE);
 }
 

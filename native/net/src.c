@@ -195,7 +195,7 @@ static guint add_run(GstSt2022Src *self, GstBufferList *list, struct mmsghdr *me
        taken++)
     size += messages[taken].msg_len;
 
-  gboolean whole = sdits_peer_takes_runs(GST_BASE_SRC_PAD(self), SDITS_RUNS_FROM_SOCKET);
+  gboolean whole = sdits_peer_takes_runs(GST_BASE_SRC_PAD(self));
   GstBuffer *run = gst_buffer_new_allocate(self->allocator, size, NULL);
   for (gsize i = 0, at = 0; i < taken; at += messages[i++].msg_len)
     gst_buffer_fill(run, at, messages[i].msg_hdr.msg_iov->iov_base, messages[i].msg_len);
@@ -268,7 +268,7 @@ static gboolean negotiate(GstBaseSrc *base) {
   g_autoptr(GstQuery) query = gst_query_new_allocation(NULL, FALSE);
   GstSt2022Src *self = SDITS_UDP_SRC(base);
   gst_clear_object(&self->allocator);
-  if (sdits_peer_takes_runs(base->srcpad, SDITS_RUNS_FROM_SOCKET) &&
+  if (sdits_peer_takes_runs(base->srcpad) &&
       gst_pad_peer_query(base->srcpad, query) && gst_query_get_n_allocation_params(query) > 0)
     gst_query_parse_nth_allocation_param(query, 0, &self->allocator, NULL);
   return GST_BASE_SRC_CLASS(sdits_udp_src_parent_class)->negotiate(base);

@@ -37,10 +37,10 @@ class Batch {
   }
 }
 
-/** One object serves all the datagrams of a run, with only `data` changing. */
+/** One object serves all the datagrams of a run, with only `data` and `time` changing. */
 class BatchedBuffer implements InputBuffer {
   data: Uint8Array;
-  readonly time: number | undefined;
+  time: number | undefined;
   readonly duration: number | undefined;
   readonly flags: number;
 
@@ -51,7 +51,8 @@ class BatchedBuffer implements InputBuffer {
   ) {
     this.data = view(record.address, Math.min(record.size, record.stride || Infinity));
     this.time = record.time;
-    this.duration = record.duration;
+    const { duration } = record;
+    this.duration = duration && duration / (Math.ceil(record.size / this.data.length) || 1);
     this.flags = record.flags;
   }
 
@@ -123,6 +124,7 @@ export class Dispatcher {
     this.processor?.buffer(pad, buffer);
     for (let at = buffer.data.byteOffset + stride; at < end; at += stride) {
       buffer.data = view(at, Math.min(stride, end - at));
+      if (buffer.time !== undefined) buffer.time += buffer.duration ?? 0;
       this.processor?.buffer(pad, buffer);
     }
   }

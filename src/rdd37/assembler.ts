@@ -17,12 +17,16 @@ function positionOf(packet: number): number {
   return u16(heap, packet + 4) & 0x1fff;
 }
 
+/** Units that are no longer needed are dropped this many at a time. */
+const SPENT = 64;
+
 export class UnitAssembler {
-  /** The frame's video_data, unit after unit. */
-  private data: Block;
-  /** The frame before, which fills the holes. */
-  private previous: Block;
-  private hasPrevious = false;
+  /**
+   * The frame's video_data from unit `origin` on. While nothing is missing, the origin follows the
+   * reader, so that the same few kilobytes serve the whole frame and stay in cache.
+   */
+  private readonly data: Block;
+  private origin = 0;
 
   private readonly received: Uint8Array;
   /** Every unit before this has come, or never will. */
@@ -38,20 +42,12 @@ export class UnitAssembler {
   private waitingCount = 0;
   private waitingLine = 0;
 
-  constructor(
-    private readonly layout: UnitLayout,
-    private readonly blackUnit: (address: number) => void,
-  ) {
+  constructor(private readonly layout: UnitLayout) {
     this.data = Block.allocate(layout.units * SEGMENT_SIZE);
-    this.previous = Block.allocate(layout.units * SEGMENT_SIZE);
     this.received = new Uint8Array(layout.units);
     this.waiting = Block.allocate(
       Math.ceil((layout.fields[0]?.lineBits ?? 0) / SEGMENT_BITS) * SEGMENT_SIZE,
     );
-  }
-
-  get address(): number {
-    return this.data.address;
   }
 
   get finished(): boolean {
@@ -67,11 +63,15 @@ export class UnitAssembler {
     return this.next === 0;
   }
 
+  addressOf(unit: number): number {
+    return this.data.address + (unit - this.origin) * SEGMENT_SIZE;
+  }
+
   begin(firstCounter: number | undefined): void {
     this.firstCounter = firstCounter;
     this.inStep = firstCounter !== undefined;
     this.holes = false;
-    this.next = this.waitingCount = 0;
+    this.origin = this.next = this.waitingCount = 0;
   }
 
   /** Takes packets until the frame is over. Returns how many: fewer if the next frame has begun. */
@@ -86,6 +86,13 @@ export class UnitAssembler {
     return taken;
   }
 
+  /** The units before this one have been read. */
+  forgetBefore(unit: number): void {
+    if (this.holes || unit - this.origin < SPENT) return;
+    heap.copyWithin(this.data.address, this.addressOf(unit), this.addressOf(this.next));
+    this.origin = unit;
+  }
+
   lose(): void {
     this.inStep = false;
     this.waitingCount = 0;
@@ -97,31 +104,24 @@ export class UnitAssembler {
     else if (this.waitingCount > 0) this.placeWaitingBefore(this.layout.units);
   }
 
-  /** Fills the holes. Returns whether there were any. */
-  conceal(): boolean {
-    if (!this.holes && this.finished) return false;
-    this.skipTo(this.layout.units);
-    for (
-      let unit = this.received.indexOf(0);
-      unit >= 0;
-      unit = this.received.indexOf(0, unit + 1)
-    ) {
-      const from = this.previous.address + unit * SEGMENT_SIZE;
-      const to = this.data.address + unit * SEGMENT_SIZE;
-      if (this.hasPrevious) heap.copyWithin(to, from, from + SEGMENT_SIZE);
-      else this.blackUnit(to);
-    }
-    return true;
-  }
+  /** Ends the frame. Returns the stretches of units that did not come. */
+  missing(): { first: number; end: number }[] {
+    if (!this.holes && this.finished) return [];
+    const { received } = this;
+    this.skipTo(received.length);
 
-  /** Makes the frame the previous one. */
-  retire(): void {
-    [this.data, this.previous] = [this.previous, this.data];
-    this.hasPrevious = true;
+    const stretches = [];
+    for (let first, end = this.origin; (first = received.indexOf(0, end)) >= 0; ) {
+      end = received.indexOf(1, first);
+      if (end < 0) end = received.length;
+      stretches.push({ first, end });
+    }
+    return stretches;
   }
 
   close(): void {
-    for (const block of [this.data, this.previous, this.waiting]) block.release();
+    this.data.release();
+    this.waiting.release();
   }
 
   private spanOfUnit(unit: number): FieldSpan | undefined {
@@ -148,9 +148,8 @@ export class UnitAssembler {
     if (!span) return 0;
 
     const most = Math.min(count, span.endUnit - next);
-    const to = this.data.address + next * SEGMENT_SIZE;
     const taken = kernels.readUnits(
-      to,
+      this.addressOf(next),
       packets,
       most,
       span.lineOf(next),
@@ -216,7 +215,7 @@ export class UnitAssembler {
     if (first > this.next) this.skipTo(first);
     const from = this.waiting.address;
     heap.copyWithin(
-      this.data.address + first * SEGMENT_SIZE,
+      this.addressOf(first),
       from,
       from + this.waitingCount * SEGMENT_SIZE,
     );

@@ -1,8 +1,8 @@
-/** RDD 37 packets into raw video frames. Lines are unpacked as they come, while still in cache. */
+/** RDD 37 packets into raw video frames. */
 import { sameBytes } from '../bytes.js';
 import { BufferFlag } from '../host/processor.js';
 import type { Structure } from '../host/structure.js';
-import { Block, heap } from '../memory/heap.js';
+import { heap } from '../memory/heap.js';
 import { counterOf, PACKET_SIZE, PAYLOAD_SIZE } from '../mpegts/packet.js';
 import { readPesHeader } from '../mpegts/pes.js';
 import type { StreamInfo } from '../mpegts/psi.js';
@@ -17,16 +17,9 @@ import {
   readEsHeader,
   type VideoFormat,
 } from './format.js';
-import { Picture, writeSamples } from './packing.js';
-import { defaultLayout, pixelFormatNamed, type PixelFormat } from './pixel-formats.js';
-import {
-  ATOMS,
-  faultIn,
-  layOutUnits,
-  SEGMENT_BITS,
-  SEGMENT_SIZE,
-  type UnitLayout,
-} from './units.js';
+import { IncomingFrame, type FrameSetup } from './incoming-frame.js';
+import { pixelFormatNamed } from './pixel-formats.js';
+import { faultIn, layOutUnits, type UnitLayout } from './units.js';
 
 export interface Rdd37Options {
   readonly extendedLines: boolean;
@@ -34,70 +27,13 @@ export interface Rdd37Options {
 }
 
 /** What stays the same from frame to frame. */
-interface Setup {
-  readonly format: VideoFormat;
+interface Setup extends FrameSetup {
   readonly bytes: Uint8Array;
-  readonly layout: UnitLayout;
   readonly output: PictureFormat;
-  readonly assembler: UnitAssembler;
 }
 
-/** The picture being filled. */
-class Frame {
-  readonly block: Block;
-  private readonly picture: Picture;
-  private field = 0;
-  private line = 0;
-
-  constructor(
-    readonly setup: Setup,
-    pixels: PixelFormat,
-    readonly time: number | undefined,
-    readonly missed: number,
-  ) {
-    const { format, layout } = setup;
-    const planes = defaultLayout(pixels, format.width, layout.height);
-    this.block = Block.allocate(planes.size);
-    this.picture = new Picture(pixels, format.width, this.block.address, planes);
-
-    // Some formats have a spare row after each plane.
-    planes.offsets.forEach((offset, plane) => {
-      const used = offset + layout.height * (planes.strides[plane] ?? 0);
-      this.block.bytes.fill(0, used, planes.offsets[plane + 1]);
-    });
-  }
-
-  /** Unpacks the lines not yet done that lie wholly in the first `units`. */
-  unpack(units: number): void {
-    const { layout, assembler } = this.setup;
-    for (let span; (span = layout.fields[this.field]); this.field++, this.line = 0) {
-      const wire = assembler.address + span.firstUnit * SEGMENT_SIZE;
-      const bits = (units - span.firstUnit) * SEGMENT_BITS;
-      for (; this.line < span.lines; this.line++) {
-        if ((this.line + 1) * span.lineBits > bits) return;
-        const row = span.firstRow + this.line * span.rowStep;
-        if (row >= 0) this.picture.unpackRow(row, wire, this.line * span.lineBits);
-      }
-    }
-  }
-
-  unpackAgain(): void {
-    this.field = this.line = 0;
-    this.unpack(this.setup.layout.units);
-  }
-}
-
-/** A unit of opaque black. */
-function blackSamples({ sampling, depth }: VideoFormat, rgb: boolean): Uint16Array {
-  const level = (sample = ''): number => {
-    if ('Aa'.includes(sample)) return (1 << depth) - 1;
-    return rgb ? 0 : ('Yy'.includes(sample) ? 16 : 128) << (depth - 8);
-  };
-  const atom = ATOMS[sampling];
-  return Uint16Array.from({ length: SEGMENT_BITS / depth }, (_, index) =>
-    level(atom[index % atom.length]),
-  );
-}
+/** Units are unpacked after this many, while they are still in the first-level cache. */
+const BAND = 64;
 
 interface Rdd37Stats {
   'header-crc-errors': number;
@@ -107,7 +43,9 @@ export class Rdd37Depayloader implements VideoDepayloader<Rdd37Stats> {
   private headerCrcErrors = 0;
   private described: VideoFormat | undefined;
   private setup: Setup | undefined;
-  private frame: Frame | undefined;
+  private frame: IncomingFrame | undefined;
+  /** The last that was given, which fills the holes in the next. */
+  private previous: IncomingFrame | undefined;
   private frameCounter: number | undefined;
   /** Packets were lost since the last frame ended, so units may come without their header. */
   private astray = false;
@@ -135,14 +73,15 @@ export class Rdd37Depayloader implements VideoDepayloader<Rdd37Stats> {
   run(address: number, count: number): void {
     for (let taken = 0; taken < count;) {
       if (!this.frame && this.astray) this.beginWithoutHeader();
-      const { frame } = this;
-      if (!frame) return;
+      const { frame, setup } = this;
+      if (!frame || !setup) return;
 
-      const { assembler } = frame.setup;
-      taken += assembler.take(address + taken * PACKET_SIZE, count - taken);
+      const { assembler } = setup;
+      const offered = Math.min(count, taken + BAND);
+      taken += assembler.take(address + taken * PACKET_SIZE, offered - taken);
       frame.unpack(assembler.intactUnits);
       if (assembler.finished) this.finish();
-      else if (taken < count) {
+      else if (taken < offered) {
         this.finish();
         this.astray = true;
       }
@@ -150,7 +89,7 @@ export class Rdd37Depayloader implements VideoDepayloader<Rdd37Stats> {
   }
 
   lose(): void {
-    if (this.frame) this.frame.setup.assembler.lose();
+    if (this.frame) this.setup?.assembler.lose();
     else this.astray = true;
   }
 
@@ -166,8 +105,7 @@ export class Rdd37Depayloader implements VideoDepayloader<Rdd37Stats> {
 
   close(): void {
     this.interrupt(false);
-    this.setup?.assembler.close();
-    this.setup = undefined;
+    this.dropSetup();
   }
 
   private header(payload: Uint8Array): void {
@@ -210,31 +148,38 @@ export class Rdd37Depayloader implements VideoDepayloader<Rdd37Stats> {
 
   private begin(setup: Setup, time: number | undefined, missed: number): void {
     const pixels = pixelFormatNamed(this.sink.negotiate(setup.output).string('format'));
-    if (pixels) this.frame = new Frame(setup, pixels, time, missed);
+    if (pixels) this.frame = new IncomingFrame(setup, pixels, time, missed);
     this.astray = false;
   }
 
   private finish(): void {
-    const { frame } = this;
-    if (!frame) return;
+    const { frame, setup } = this;
+    if (!frame || !setup) return;
     this.frame = undefined;
 
     const { block, time, missed } = frame;
-    const { assembler, output, layout } = frame.setup;
+    const { assembler, output, layout } = setup;
     if (assembler.empty) {
+      block.release();
       this.sink.lost();
-    } else {
-      const damaged = assembler.conceal();
-      if (damaged) frame.unpackAgain();
-      assembler.retire();
-
-      const order = layout.topField === 0 ? BufferFlag.topFieldFirst : 0;
-      const flags =
-        (damaged ? BufferFlag.corrupted : 0) |
-        (output.interlaced ? BufferFlag.interlaced | order : 0);
-      this.sink.frame({ block, data: block.bytes, time, flags, missed });
+      return;
     }
-    block.release();
+
+    const damaged = frame.complete(this.previous);
+    this.previous?.block.release();
+    this.previous = frame;
+
+    const order = layout.topField === 0 ? BufferFlag.topFieldFirst : 0;
+    const flags =
+      (damaged ? BufferFlag.corrupted : 0) |
+      (output.interlaced ? BufferFlag.interlaced | order : 0);
+    this.sink.frame({ block, data: block.bytes, time, flags, missed });
+  }
+
+  private dropSetup(): void {
+    this.setup?.assembler.close();
+    this.previous?.block.release();
+    this.setup = this.previous = undefined;
   }
 
   private layOut(format: VideoFormat): UnitLayout {
@@ -256,13 +201,9 @@ export class Rdd37Depayloader implements VideoDepayloader<Rdd37Stats> {
       return undefined;
     }
 
-    this.setup?.assembler.close();
+    this.dropSetup();
     const layout = this.layOut(format);
     const output = pictureFormatOf(format, layout, this.options.colourModel);
-    const black = blackSamples(format, output.offer[0]?.string('colorimetry') === 'sRGB');
-    const assembler = new UnitAssembler(layout, (address) => {
-      writeSamples(address, 0, black, format.depth);
-    });
-    return (this.setup = { format, bytes, layout, output, assembler });
+    return (this.setup = { format, bytes, layout, output, assembler: new UnitAssembler(layout) });
   }
 }
