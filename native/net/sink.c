@@ -21,6 +21,8 @@
 /* How long (ms) to wait for room in the socket before taking the path to be blocked. */
 #define PATIENCE 5
 
+#define SHORT_WAIT ((GstClockTimeDiff)(3 * GST_MSECOND))
+
 #define MAX_GATHERED 1024
 
 #define PROP_STATS 1
@@ -195,6 +197,30 @@ static void send_burst(GstSt2022Sink *self, struct iovec *datagrams, guint count
                       (NULL));
 }
 
+/* The system clock wakes twice in a short wait, to be precise to the microsecond. This sleeps
+ * through it once, which leaves the base class nothing to wait for. */
+static void doze(GstBaseSink *base, GstClockTime pts) {
+  if (!gst_base_sink_get_sync(base) || base->segment.format != GST_FORMAT_TIME ||
+      GST_STATE(base) != GST_STATE_PLAYING)
+    return;
+  GstClockTime due = gst_segment_to_running_time(&base->segment, GST_FORMAT_TIME, pts);
+  GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(base));
+  if (!GST_CLOCK_TIME_IS_VALID(due) || !GST_CLOCK_TIME_IS_VALID(now)) return;
+
+  GstClockTimeDiff rest = GST_CLOCK_DIFF(now, due) + gst_base_sink_get_latency(base) +
+                          gst_base_sink_get_ts_offset(base) - gst_base_sink_get_render_delay(base);
+  if (rest > 0 && rest < SHORT_WAIT) g_usleep(rest / GST_USECOND);
+}
+
+static GstFlowReturn prepare(GstBaseSink *base, GstBuffer *buffer) {
+  if (!SDITS_UDP_SINK(base)->gathered) doze(base, buffer->pts);
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn prepare_list(GstBaseSink *base, GstBufferList *list) {
+  return prepare(base, gst_buffer_list_get(list, 0));
+}
+
 /* Keeps a late stream from leaving all at once. Oversleeping by up to one burst is made up for. */
 static void limit_rate(GstSt2022Sink *self, GstClockTime duration) {
   gint64 now = g_get_monotonic_time();
@@ -365,6 +391,8 @@ static void sdits_udp_sink_class_init(GstSt2022SinkClass *klass) {
   base->event = event;
   base->get_caps = get_caps;
   base->get_times = get_times;
+  base->prepare = prepare;
+  base->prepare_list = prepare_list;
   base->render = render;
   base->render_list = render_list;
 }

@@ -38,6 +38,7 @@ struct _GstSt2022Src {
   GstBufferList *others; /* the rest of the last batch */
   guint64 timeout;
   gint64 interval, next_read; /* µs */
+  gboolean dense;             /* datagrams come closer together than the interval */
 
   /* Under the object lock. */
   int fd;
@@ -174,6 +175,19 @@ static gboolean wait_for_data(GstSt2022Src *self) {
   return fds[1].revents == 0;
 }
 
+/* Waking costs more than reading a datagram does, so it is done once for each batch: by the clock
+ * while they come thick and fast, otherwise by the socket. */
+static gboolean wait_for_batch(GstSt2022Src *self) {
+  if (!self->dense) {
+    if (!wait_for_data(self)) return FALSE;
+    self->dense = g_get_monotonic_time() < self->next_read;
+    return TRUE;
+  }
+  gint64 rest = self->next_read - g_get_monotonic_time();
+  if (rest > 0) g_usleep(rest);
+  return TRUE;
+}
+
 static gsize datagram_size(struct mmsghdr *message) {
   struct cmsghdr *control = CMSG_FIRSTHDR(&message->msg_hdr);
   int size = message->msg_len;
@@ -245,13 +259,12 @@ static GstFlowReturn create(GstPushSrc *base, GstBuffer **first) {
   }
 
   for (;;) {
-    /* Waking for every single datagram costs more than reading it. */
-    gint64 rest = self->next_read - g_get_monotonic_time();
-    if (rest > 0) g_usleep(rest);
-    if (!wait_for_data(self)) return GST_FLOW_FLUSHING;
-
+    if (!wait_for_batch(self)) return GST_FLOW_FLUSHING;
     g_autoptr(GstBufferList) list = read_batch(self);
-    if (gst_buffer_list_length(list) == 0) continue;
+    if (gst_buffer_list_length(list) == 0) {
+      self->dense = FALSE;
+      continue;
+    }
     *first = gst_buffer_ref(gst_buffer_list_get(list, 0));
     gst_buffer_list_remove(list, 0, 1);
     if (gst_buffer_list_length(list) > 0) self->others = g_steal_pointer(&list);

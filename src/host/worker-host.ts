@@ -11,9 +11,8 @@ import { double, Structure, type Fields } from './structure.js';
 /** GstDebugLevel. */
 const LEVELS: Record<LogLevel, number> = { info: 4, debug: 5, log: 6 };
 
-/** Output is handed on in portions: small ones leave sooner, large ones wake fewer threads. */
-const LIVE_PORTION = 2 * MIB;
-const PORTION = 6 * MIB;
+/** Output is handed on in portions of about this size, so that it leaves while still in cache. */
+const PORTION = 2 * MIB;
 
 export class WorkerHost implements Host {
   live = false;
@@ -106,8 +105,7 @@ export class WorkerHost implements Host {
     { data, block, metas = [], stride, time, duration, flags }: OutputBuffer,
   ): void {
     const number = this.numberOf(pad);
-    const portion = this.live ? LIVE_PORTION : PORTION;
-    if (this.unsentBytes >= portion || this.channel.crowded) this.handOver();
+    if (this.unsentBytes >= PORTION || this.channel.crowded) this.handOver();
 
     const lent = block?.retain() ?? Block.copyOf(data);
     const loan = this.spareLoans.pop() ?? this.loans.length;

@@ -25,7 +25,7 @@ const TS_CAPS = new Structure('video/mpegts', {
 
 /** Stock sinks send a buffer list all at once, so a list spans no more than this. */
 const LIST_DURATION = MILLISECOND / 2;
-const LARGE_BUFFER_PACKETS = 1024;
+const LARGE_BUFFER_PACKETS = 8192;
 
 export type Carriage = 'ts' | 'rtp';
 

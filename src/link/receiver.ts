@@ -17,6 +17,8 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   private readonly inlet: Inlet;
   /** Each sink pad, and whether it has ended. */
   private readonly pads = new Map<string, boolean>();
+  /** How long live input may gather: it comes out of the latency. */
+  private readonly gather: number;
   private lastInput = 0;
   private ended = false;
   private signal = false;
@@ -28,6 +30,7 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     mapping: ReceivingMapping<VideoStats>,
   ) {
     const latency = settings.latency * MILLISECOND;
+    this.gather = Math.min(latency / 8, 2 * MILLISECOND);
     this.clock = new ProgramClock(host, latency);
     this.streams = new Streams(host, settings, this.clock, mapping);
     this.inlet = new Inlet(host, latency, this.streams.demux, this.clock, () => {
@@ -77,7 +80,7 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     this.inlet.advance();
     this.streams.advance();
     if (host.live) this.watchSignal();
-    host.gatherFor(this.streams.output.givesSlices ? 0 : MILLISECOND);
+    host.gatherFor(this.streams.output.givesSlices ? 0 : this.gather);
 
     if (!pads.get('sink') && !pads.get('backup')) return;
     if ([...pads.values()].every(Boolean) || host.now >= this.lastInput + LAST_WAIT) this.finish();

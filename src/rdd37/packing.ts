@@ -58,6 +58,13 @@ export class Picture {
     this.restBit = this.rest * this.atomSize * depth;
   }
 
+  /** Where a row starts, if rows are in wire order and follow each other without a gap. */
+  packedAt(row: number): number | undefined {
+    const { kernels, depth } = this.pixels;
+    const tight = this.layout.strides[0] === (this.atoms * this.atomSize * depth) / 8;
+    return kernels?.verbatim && tight && this.rest === this.atoms ? this.rowAt(0, row) : undefined;
+  }
+
   /** Puts a row on the wire, `bit` bits after `wire`. May write one byte too many. */
   packRow(row: number, wire: number, bit: number): void {
     const { kernels, storage, planes, depth } = this.pixels;

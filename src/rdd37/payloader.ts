@@ -29,7 +29,7 @@ import {
 } from './units.js';
 
 /** Lines are packed into a band of about this size, which stays in the first-level cache. */
-const BAND_BITS = 8 * 8192;
+const BAND_BITS = 8 * 16384;
 
 /** One field's units, in order. */
 class FieldWriter {
@@ -38,13 +38,19 @@ class FieldWriter {
   /** The band holds packed bits up to `filled`; its first `taken` units have been sent. */
   private filled = 0;
   private taken = 0;
+  private readonly band: number;
 
   constructor(
     private readonly span: FieldSpan,
     private readonly picture: Picture,
-    private readonly band: number,
+    band: number,
   ) {
     this.unit = span.firstUnit;
+
+    // A picture that is video_data already is its own band.
+    const packed = span.rowStep === 1 && !span.padded ? picture.packedAt(span.firstRow) : undefined;
+    this.band = packed ?? band;
+    if (packed) this.filled = span.lines * span.lineBits;
   }
 
   get done(): boolean {

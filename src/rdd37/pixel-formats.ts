@@ -66,6 +66,8 @@ export interface RowKernels {
   readonly unpack: RowKernel;
   /** In each of their groups. */
   readonly atoms: number;
+  /** Whether they only copy. */
+  readonly verbatim?: true;
 }
 
 export interface PixelFormat {
@@ -82,8 +84,8 @@ export interface PixelFormat {
 const KERNELS: Readonly<Record<string, RowKernels>> = {
   v210: { pack: kernels.packV210, unpack: kernels.unpackV210, atoms: 3 },
   I422_10LE: { pack: kernels.packI422, unpack: kernels.unpackI422, atoms: 4 },
-  UYVP: { pack: kernels.packVerbatim, unpack: kernels.unpackVerbatim, atoms: 16 },
-  UYVY: { pack: kernels.packVerbatim, unpack: kernels.unpackVerbatim, atoms: 20 },
+  UYVP: { pack: kernels.packVerbatim, unpack: kernels.unpackVerbatim, atoms: 16, verbatim: true },
+  UYVY: { pack: kernels.packVerbatim, unpack: kernels.unpackVerbatim, atoms: 20, verbatim: true },
 };
 
 /** `layout` spells each plane's samples for one atom. RGB takes the SDI places: B G R as U Y V. */
