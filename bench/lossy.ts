@@ -1,5 +1,5 @@
 /** TR-07 over a loopback that loses 1 % of its datagrams, with 10×10 FEC, against stock elements. */
-import { DATAGRAM_SIZE, RTP_HEADER_SIZE } from '../src/st2022/rtp.js';
+import { PAYLOAD_BYTES } from '../src/st2022/rtp.js';
 import { median, printTable, ROUNDS, spread, verdict } from './figures.js';
 import { framesIn, isExact, PORT, runLink, type Link, type Outcome } from './link.js';
 import { codestreams, Material, RATE } from './material.js';
@@ -8,7 +8,6 @@ import { words } from './pipeline.js';
 
 const TARGET = 5;
 const [SHORT, LONG] = [1, 6];
-const PAYLOAD = DATAGRAM_SIZE - RTP_HEADER_SIZE;
 
 function ourLink(video: Material, seconds: number): Link {
   return {
@@ -51,7 +50,7 @@ export async function lossyLink(): Promise<void> {
   const stream = new Material(
     location,
     'video/mpegts,systemstream=true,packetsize=188',
-    Math.round(size / PAYLOAD) * PAYLOAD,
+    Math.round(size / PAYLOAD_BYTES) * PAYLOAD_BYTES,
     RATE,
   );
   const costs = { ours: [] as number[], peer: [] as number[] };
@@ -78,7 +77,7 @@ export async function lossyLink(): Promise<void> {
       exact += Number(isExact(ours.checks, [video, framesIn(LONG)]));
       const peer = await measure(costs.peer, (seconds) => stockLink(stream, seconds));
       delivered.push(
-        (100 * (peer.checks[0]?.buffers ?? 0) * PAYLOAD) / (framesIn(LONG) * stream.size),
+        (100 * (peer.checks[0]?.buffers ?? 0) * PAYLOAD_BYTES) / (framesIn(LONG) * stream.size),
       );
     }
   });

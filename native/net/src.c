@@ -19,6 +19,13 @@
 #define MESSAGES 64
 #define MESSAGE_SIZE 65536
 
+/* A message this large goes on in the memory that it was received in. */
+#define LARGE_MESSAGE (16 * 1024)
+
+/* Rooms are renewed after this many reads. One taken during a backlog lies far up in the
+ * allocator's memory, and would keep that from shrinking. */
+#define RENEWAL 1024
+
 #define LONGEST_RUN (256 * 1024)
 
 #define PROP_STATS 1
@@ -33,7 +40,9 @@ G_DECLARE_FINAL_TYPE(GstSt2022Src, sdits_udp_src, SDITS, UDP_SRC, GstPushSrc)
 struct _GstSt2022Src {
   GstPushSrc parent;
   int interrupt;
-  guint8 *room;
+  GstMemory *rooms[MESSAGES]; /* where messages are received */
+  struct iovec places[MESSAGES];
+  guint reads;
   GstAllocator *allocator;
   GstBufferList *others; /* the rest of the last batch */
   guint64 timeout;
@@ -122,7 +131,6 @@ static gboolean start(GstBaseSrc *base) {
   gboolean gro = sdits_int_property(self, "gro") && sdits_set_option(fd, SOL_UDP, UDP_GRO, 1);
   g_object_get(self, "timeout", &self->timeout, NULL);
   self->interval = sdits_int_property(self, "batch-interval");
-  self->room = g_malloc(MESSAGES * MESSAGE_SIZE);
 
   GST_OBJECT_LOCK(self);
   self->fd = fd;
@@ -141,9 +149,13 @@ static void update_drops(GstSt2022Src *self) {
     self->drops += (guint32)(info[SK_MEMINFO_DROPS] - self->drops);
 }
 
+static void free_rooms(GstSt2022Src *self) {
+  for (guint i = 0; i < MESSAGES; i++) g_clear_pointer(&self->rooms[i], gst_memory_unref);
+}
+
 static gboolean stop(GstBaseSrc *base) {
   GstSt2022Src *self = SDITS_UDP_SRC(base);
-  g_clear_pointer(&self->room, g_free);
+  free_rooms(self);
   gst_clear_buffer_list(&self->others);
   gst_clear_object(&self->allocator);
   GST_OBJECT_LOCK(self);
@@ -196,56 +208,72 @@ static gsize datagram_size(struct mmsghdr *message) {
   return size;
 }
 
-/* Copies as many of the messages as make one run, into downstream's memory if it has offered any.
- * Returns how many that was. */
-static guint add_run(GstSt2022Src *self, GstBufferList *list, struct mmsghdr *messages, guint count,
-                     GstClockTime now) {
-  gsize stride = datagram_size(messages), size = messages[0].msg_len;
-  if (size == 0) return 1;
+/* In downstream's memory if it has offered any. Either kind stays where it is when unmapped. */
+static gpointer open_room(GstSt2022Src *self, guint index) {
+  self->rooms[index] = gst_allocator_alloc(self->allocator, MESSAGE_SIZE, NULL);
+  GstMapInfo map;
+  if (!gst_memory_map(self->rooms[index], &map, GST_MAP_WRITE)) return NULL;
+  gst_memory_unmap(self->rooms[index], &map);
+  return map.data;
+}
 
-  guint taken = 1;
-  for (; taken < count && size % stride == 0 && size < LONGEST_RUN &&
-         datagram_size(&messages[taken]) == stride;
-       taken++)
-    size += messages[taken].msg_len;
+/* Makes a run of as many messages from `*next` on as fit together, and moves `*next` past them. */
+static GstBuffer *take_run(GstSt2022Src *self, struct mmsghdr *messages, guint count, guint *next) {
+  guint first = (*next)++;
+  gsize stride = datagram_size(&messages[first]), size = messages[first].msg_len;
+  if (size == 0) return NULL;
 
-  gboolean whole = sdits_peer_takes_runs(GST_BASE_SRC_PAD(self));
-  GstBuffer *run = gst_buffer_new_allocate(self->allocator, size, NULL);
-  for (gsize i = 0, at = 0; i < taken; at += messages[i++].msg_len)
-    gst_buffer_fill(run, at, messages[i].msg_hdr.msg_iov->iov_base, messages[i].msg_len);
-  run->pts = run->dts = now;
+  GstBuffer *run;
+  if (size >= LARGE_MESSAGE) {
+    run = gst_buffer_new();
+    gst_buffer_append_memory(run, g_steal_pointer(&self->rooms[first]));
+    gst_buffer_set_size(run, size);
+  } else {
+    for (; *next < count && size % stride == 0 && messages[*next].msg_len < LARGE_MESSAGE &&
+           size < LONGEST_RUN && datagram_size(&messages[*next]) == stride;
+         ++*next)
+      size += messages[*next].msg_len;
+    run = gst_buffer_new_allocate(self->allocator, size, NULL);
+    for (gsize i = first, at = 0; i < *next; at += messages[i++].msg_len)
+      gst_buffer_fill(run, at, messages[i].msg_hdr.msg_iov->iov_base, messages[i].msg_len);
+  }
   sdits_run_set_stride(run, stride);
 
   GST_OBJECT_LOCK(self);
   self->received += (size + stride - 1) / stride;
   self->bytes += size;
   GST_OBJECT_UNLOCK(self);
-
-  if (whole)
-    gst_buffer_list_insert(list, -1, run);
-  else
-    sdits_run_split(run, list);
-  return taken;
+  return run;
 }
 
 static GstBufferList *read_batch(GstSt2022Src *self) {
   struct mmsghdr messages[MESSAGES];
-  struct iovec rooms[MESSAGES];
   Control controls[MESSAGES];
+  if (++self->reads % RENEWAL == 0) free_rooms(self);
   for (guint i = 0; i < MESSAGES; i++) {
-    rooms[i] = (struct iovec){self->room + i * MESSAGE_SIZE, MESSAGE_SIZE};
-    messages[i].msg_hdr = (struct msghdr){.msg_iov = &rooms[i],
+    if (!self->rooms[i]) self->places[i] = (struct iovec){open_room(self, i), MESSAGE_SIZE};
+    messages[i].msg_hdr = (struct msghdr){.msg_iov = &self->places[i],
                                           .msg_iovlen = 1,
                                           .msg_control = &controls[i],
                                           .msg_controllen = sizeof(Control)};
   }
 
-  int count = recvmmsg(self->fd, messages, MESSAGES, 0, NULL);
+  int result = recvmmsg(self->fd, messages, MESSAGES, 0, NULL);
+  guint count = MAX(result, 0);
   self->next_read = count == MESSAGES ? 0 : g_get_monotonic_time() + self->interval;
 
   GstBufferList *list = gst_buffer_list_new();
   GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(self));
-  for (int i = 0; i < count;) i += add_run(self, list, &messages[i], count - i, now);
+  gboolean whole = sdits_peer_takes_runs(GST_BASE_SRC_PAD(self));
+  for (guint next = 0; next < count;) {
+    GstBuffer *run = take_run(self, messages, count, &next);
+    if (!run) continue;
+    run->pts = run->dts = now;
+    if (whole)
+      gst_buffer_list_insert(list, -1, run);
+    else
+      sdits_run_split(run, list);
+  }
   return list;
 }
 
@@ -280,6 +308,7 @@ static GstCaps *get_caps(GstBaseSrc *base, GstCaps *filter) {
 static gboolean negotiate(GstBaseSrc *base) {
   g_autoptr(GstQuery) query = gst_query_new_allocation(NULL, FALSE);
   GstSt2022Src *self = SDITS_UDP_SRC(base);
+  free_rooms(self);
   gst_clear_object(&self->allocator);
   if (sdits_peer_takes_runs(base->srcpad) &&
       gst_pad_peer_query(base->srcpad, query) && gst_query_get_n_allocation_params(query) > 0)

@@ -12,6 +12,7 @@ import {
 import { statsStructure } from './manifest.js';
 import { parseMeta, type Meta } from './metas.js';
 import type { InputBuffer, Processor } from './processor.js';
+import { deliver } from './run.js';
 import { Structure } from './structure.js';
 import { WorkerHost } from './worker-host.js';
 
@@ -37,10 +38,9 @@ class Batch {
   }
 }
 
-/** One object serves all the datagrams of a run, with only `data` and `time` changing. */
 class BatchedBuffer implements InputBuffer {
-  data: Uint8Array;
-  time: number | undefined;
+  readonly data: Uint8Array;
+  readonly time: number | undefined;
   readonly duration: number | undefined;
   readonly flags: number;
 
@@ -49,10 +49,9 @@ class BatchedBuffer implements InputBuffer {
     readonly metas: readonly Meta[],
     private readonly batch: Batch,
   ) {
-    this.data = view(record.address, Math.min(record.size, record.stride || Infinity));
+    this.data = view(record.address, record.size);
     this.time = record.time;
-    const { duration } = record;
-    this.duration = duration && duration / (Math.ceil(record.size / this.data.length) || 1);
+    this.duration = record.duration;
     this.flags = record.flags;
   }
 
@@ -106,7 +105,8 @@ export class Dispatcher {
       const { kind } = record.moveTo(INBOX, index);
       const pad = this.sinks.get(record.pad)?.name ?? '';
       if (kind === Kind.buffer) {
-        this.deliver(pad, new BatchedBuffer(record, metas, batch), record.address + record.size);
+        const buffer = new BatchedBuffer(record, metas, batch);
+        if (this.processor) deliver(this.processor, pad, buffer, record.stride);
         metas = NO_METAS;
       } else if (kind === Kind.meta) {
         metas = [...metas, parseMeta(record.text)];
@@ -117,16 +117,6 @@ export class Dispatcher {
       }
     }
     batch.release();
-  }
-
-  private deliver(pad: string, buffer: BatchedBuffer, end: number): void {
-    const stride = buffer.data.length;
-    this.processor?.buffer(pad, buffer);
-    for (let at = buffer.data.byteOffset + stride; at < end; at += stride) {
-      buffer.data = view(at, Math.min(stride, end - at));
-      if (buffer.time !== undefined) buffer.time += buffer.duration ?? 0;
-      this.processor?.buffer(pad, buffer);
-    }
   }
 
   private control(control: Structure): void {

@@ -29,6 +29,16 @@ export interface InputBuffer {
   keep(): { release(): void };
 }
 
+/** Datagrams of `stride` bytes, back to back in the heap. They are valid during the call. */
+export interface Run {
+  readonly address: number;
+  readonly stride: number;
+  readonly count: number;
+  /** When the first came, and how far apart they did. */
+  readonly time: number | undefined;
+  readonly duration: number | undefined;
+}
+
 export interface OutputBuffer {
   readonly data: Uint8Array;
   /** The block that `data` lies in, which spares a copy. It must not change afterwards. */
@@ -90,6 +100,8 @@ export interface Processor<Stats = object> {
   padRemoved?(pad: string): void;
   caps?(pad: string, caps: Structure): void;
   buffer(pad: string, buffer: InputBuffer): void;
+  /** A fast way in. Returns how many it took from the front; with 0, one goes to `buffer`. */
+  run?(pad: string, run: Run): number;
   gap?(pad: string, time: number, duration: number): void;
   /** Drop what came from this pad; if `whole`, downstream was flushed too. */
   flush?(pad: string, whole: boolean): void;

@@ -14,6 +14,7 @@ import {
 } from './definition.js';
 import type { Meta } from './metas.js';
 import type { Host, OutputBuffer, Processor } from './processor.js';
+import { deliver } from './run.js';
 import { Structure } from './structure.js';
 
 /** What goes with a buffer's bytes. Times are in nanoseconds. */
@@ -182,16 +183,18 @@ export class Runner<P extends Properties = Properties, S extends Stats = Stats> 
     return this;
   }
 
+  /** With a `stride`, `data` is a run of datagrams of that size. */
   push(
     pad: string,
     data: Uint8Array,
-    { time, duration, flags = 0, metas = [] }: BufferInfo = {},
+    { time, duration, flags = 0, metas = [], stride = 0 }: BufferInfo & { stride?: number } = {},
   ): void {
     this.addPad(pad);
     const block = Block.copyOf(data);
     try {
       const keep = (): Block => block.retain();
-      this.processor.buffer(pad, { data: block.bytes, time, duration, flags, metas, keep });
+      const buffer = { data: block.bytes, time, duration, flags, metas, keep };
+      deliver(this.processor, pad, buffer, stride);
     } finally {
       block.release();
     }

@@ -56,6 +56,12 @@ export function readPayloads(to: usize, from: usize, count: u32): void {
   for (; count > 0; count--, to += PAYLOAD, from += PACKET) copyPayload(to, from + 4, PAYLOAD);
 }
 
+export function copySevens(to: usize, toStep: usize, from: usize, fromStep: usize, count: u32): void {
+  for (; count > 0; count--, to += toStep, from += fromStep) {
+    for (let at: usize = 0; at < 7 * PACKET; at += PACKET) copyPayload(to + at, from + at, PACKET);
+  }
+}
+
 export function writeUnits(
   to: usize,
   from: usize,

@@ -1,10 +1,19 @@
 /** The receiver's sink pads: tells RTP from plain transport stream, and turns either into packets. */
-import type { Host, InputBuffer } from '../host/processor.js';
+import type { Host, InputBuffer, Run } from '../host/processor.js';
+import { Block, heap, view } from '../memory/heap.js';
+import { kernels } from '../memory/kernels.js';
 import type { Demultiplexer } from '../mpegts/demultiplexer.js';
-import { SYNC_BYTE } from '../mpegts/packet.js';
+import { PACKET_SIZE, SYNC_BYTE } from '../mpegts/packet.js';
 import { PacketSync } from '../mpegts/sync.js';
 import { RtpReceiver, type RtpSink } from '../st2022/rtp-receiver.js';
-import { packetsIn, PACKETS_PER_DATAGRAM, payloadStart } from '../st2022/rtp.js';
+import {
+  DATAGRAM_SIZE,
+  packetsIn,
+  PACKETS_PER_DATAGRAM,
+  PAYLOAD_BYTES,
+  payloadStart,
+  RTP_HEADER_SIZE,
+} from '../st2022/rtp.js';
 import { MAX_DEPTH } from '../st2022/window.js';
 import { MILLISECOND } from '../time.js';
 import type { ProgramClock } from './program-clock.js';
@@ -22,12 +31,22 @@ const STORED_FEC_LEAD = 1024;
 /** Live datagrams that cannot continue a transport stream are strays, until this many in a row. */
 const STRAYS_IN_A_ROW = 8;
 
+/** The payloads of this many datagrams are put together, to be read in one go. */
+const BAND = 9;
+
+function isAllPackets(address: number, size: number): boolean {
+  for (let at = address; at < address + size; at += PACKET_SIZE)
+    if (heap[at] !== SYNC_BYTE) return false;
+  return true;
+}
+
 export class Inlet implements RtpSink {
   bytes = 0;
   /** When input that was part of the stream last came. */
   lastHeard = -Infinity;
 
   private readonly sync: PacketSync;
+  private readonly band = Block.allocate(BAND * PAYLOAD_BYTES);
   private readonly options = { live: false, latency: 0, depth: 0, fec: false };
   private readonly rtp = new RtpReceiver(this.options, this);
   private readonly meters = [new RateMeter(), new RateMeter()] as const;
@@ -80,6 +99,19 @@ export class Inlet implements RtpSink {
       this.clock.begin(time);
       this.pushBytes(data, time ?? now);
     }
+  }
+
+  /** Does what `push` would, for the datagrams at the front that simply continue the stream. */
+  pushRun(pad: string, run: Run): number {
+    if (this.host.live !== this.options.live || (pad !== 'sink' && pad !== 'backup')) return 0;
+    const index = pad === 'sink' ? 0 : 1;
+    let count = 0;
+    if (this.carriage === 'rtp') count = this.pushRtpRun(index, run);
+    else if (this.carriage === 'ts' && index === 0) count = this.pushPlainRun(run);
+
+    this.bytes += count * run.stride;
+    this.meters[index].add(count * run.stride);
+    return count;
   }
 
   datagram(datagram: Uint8Array, arrival: number): void {
@@ -148,6 +180,7 @@ export class Inlet implements RtpSink {
   close(): void {
     this.rtp.close();
     this.sync.close();
+    this.band.release();
   }
 
   private configure(): void {
@@ -158,6 +191,34 @@ export class Inlet implements RtpSink {
       depth: live || this.pads.size > 1 ? MAX_DEPTH : STORED_DEPTH,
       fec: [...this.pads].some((pad) => pad.startsWith('fec')),
     });
+  }
+
+  private pushRtpRun(index: 0 | 1, run: Run): number {
+    const { rtp, band } = this;
+    const { now } = this.host;
+    const count = rtp.passRun(rtp.paths[index], run, now);
+    this.lastHeard = rtp.lastHeard;
+    this.total.add(count * DATAGRAM_SIZE);
+
+    for (let n = 0; n < count; n += BAND) {
+      const some = Math.min(BAND, count - n);
+      const from = run.address + n * DATAGRAM_SIZE + RTP_HEADER_SIZE;
+      kernels.copySevens(band.address, PAYLOAD_BYTES, from, DATAGRAM_SIZE, some);
+      this.clock.arrival = (run.time ?? now) + n * (run.duration ?? 0);
+      this.demux.packets(band.address, some * PACKETS_PER_DATAGRAM);
+    }
+    return count;
+  }
+
+  private pushPlainRun({ address, stride, count: most, time }: Run): number {
+    if (!this.sync.atPacketStart || stride % PACKET_SIZE !== 0) return 0;
+    let count = 0;
+    for (let at = address; count < most && isAllPackets(at, stride); at += stride) count++;
+    if (count === 0) return 0;
+
+    this.straysInARow = 0;
+    this.pushBytes(view(address, count * stride), time ?? this.host.now);
+    return count;
   }
 
   private isStray(data: Uint8Array): boolean {

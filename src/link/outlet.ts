@@ -4,10 +4,18 @@ import { randomInt } from 'node:crypto';
 import { BufferFlag, type Host } from '../host/processor.js';
 import { Structure, Typed } from '../host/structure.js';
 import { Block, heap } from '../memory/heap.js';
+import { kernels } from '../memory/kernels.js';
 import type { Multiplexer } from '../mpegts/multiplexer.js';
 import { PACKET_SIZE } from '../mpegts/packet.js';
 import { fecDirections } from '../st2022/fec-encoder.js';
-import { MP2T, PACKETS_PER_DATAGRAM, RTP_HEADER_SIZE, RtpWriter } from '../st2022/rtp.js';
+import {
+  DATAGRAM_SIZE,
+  MP2T,
+  PACKETS_PER_DATAGRAM,
+  PAYLOAD_BYTES,
+  RTP_HEADER_SIZE,
+  RtpWriter,
+} from '../st2022/rtp.js';
 import { MILLISECOND } from '../time.js';
 import { FecOutlet } from './fec-outlet.js';
 import type { SenderSettings } from './sender-definition.js';
@@ -27,6 +35,9 @@ const TS_CAPS = new Structure('video/mpegts', {
 const LIST_DURATION = MILLISECOND / 2;
 const LARGE_BUFFER_PACKETS = 8192;
 
+/** The multiplexer fills this many datagrams in one go, in a band that stays in cache. */
+const BAND = 8;
+
 export type Carriage = 'ts' | 'rtp';
 
 /** As on GStreamer's payloaders, this `ssrc` means a random one. */
@@ -37,6 +48,7 @@ export class Outlet {
   group = 1;
 
   private readonly fec: FecOutlet | undefined;
+  private readonly band: Block;
   private rtp: RtpWriter | undefined;
   private negotiated = false;
   private flags: number = BufferFlag.discont;
@@ -52,6 +64,7 @@ export class Outlet {
     const directions = fecDirections(columns, rows);
     if (directions.length > 0) this.fec = new FecOutlet(host, columns, rows, directions);
     host.noMorePads();
+    this.band = Block.allocate(BAND * PAYLOAD_BYTES);
   }
 
   /** Settles whether the output is RTP, unless that is settled. */
@@ -111,6 +124,7 @@ export class Outlet {
 
   close(): void {
     this.fec?.close();
+    this.band.release();
   }
 
   private push(buffers: number, packets: number): void {
@@ -120,12 +134,8 @@ export class Outlet {
     const block = Block.allocate(buffers * stride);
 
     if (!rtp) mux.write(block.address, buffers * packets);
-    for (let n = 0, at = block.address; rtp && n < buffers; n++, at += stride) {
-      const sendingTime = mux.time;
-      rtp.write(heap, at, sendingTime);
-      mux.write(at + RTP_HEADER_SIZE, packets);
-      this.fec?.protect(at, sendingTime);
-    }
+    for (let n = 0; rtp && n < buffers; n += BAND)
+      this.writeDatagrams(rtp, block.address + n * stride, Math.min(BAND, buffers - n));
 
     this.host.push('src', {
       block,
@@ -138,5 +148,24 @@ export class Outlet {
     block.release();
     this.flags = 0;
     this.fec?.sentUntil(mux.time);
+  }
+
+  private writeDatagrams(rtp: RtpWriter, address: number, count: number): void {
+    const { mux, band } = this;
+    const { time, slotDuration } = mux;
+    mux.write(band.address, count * PACKETS_PER_DATAGRAM);
+    kernels.copySevens(
+      address + RTP_HEADER_SIZE,
+      DATAGRAM_SIZE,
+      band.address,
+      PAYLOAD_BYTES,
+      count,
+    );
+
+    for (let n = 0; n < count; n++, address += DATAGRAM_SIZE) {
+      const sendingTime = time + n * PACKETS_PER_DATAGRAM * slotDuration;
+      rtp.write(heap, address, sendingTime);
+      this.fec?.protect(address, sendingTime);
+    }
   }
 }

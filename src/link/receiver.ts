@@ -1,5 +1,5 @@
 /** The receiving element's processor. `rdd37demux` and `tr07depay` differ only in their depayloader. */
-import type { Host, InputBuffer, Processor } from '../host/processor.js';
+import type { Host, InputBuffer, Processor, Run } from '../host/processor.js';
 import { Structure } from '../host/structure.js';
 import { Refusal } from '../refusal.js';
 import { MILLISECOND } from '../time.js';
@@ -54,6 +54,11 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   buffer(pad: string, buffer: InputBuffer): void {
     this.lastInput = this.host.now;
     if (!this.ended) this.inlet.push(pad, buffer);
+  }
+
+  run(pad: string, run: Run): number {
+    this.lastInput = this.host.now;
+    return this.ended ? 0 : this.inlet.pushRun(pad, run);
   }
 
   reconfigure(pad: string): void {

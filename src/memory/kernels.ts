@@ -14,6 +14,8 @@ interface Kernels {
   /** Makes packets of 184 bytes each. */
   writePayloads: (to: number, from: number, count: number, pid: number, counter: number) => void;
   readPayloads: (to: number, from: number, count: number) => void;
+  /** Copies `count` groups of seven packets, into datagrams or out of them. */
+  copySevens: (to: number, toStep: number, from: number, fromStep: number, count: number) => void;
   /** Runs on to a multiple of 16 bytes. */
   xorInto: (to: number, from: number, size: number) => void;
 

@@ -111,7 +111,7 @@ export class UnitAssembler {
     this.skipTo(received.length);
 
     const stretches = [];
-    for (let first, end = this.origin; (first = received.indexOf(0, end)) >= 0; ) {
+    for (let first, end = this.origin; (first = received.indexOf(0, end)) >= 0;) {
       end = received.indexOf(1, first);
       if (end < 0) end = received.length;
       stretches.push({ first, end });
@@ -214,11 +214,7 @@ export class UnitAssembler {
 
     if (first > this.next) this.skipTo(first);
     const from = this.waiting.address;
-    heap.copyWithin(
-      this.addressOf(first),
-      from,
-      from + this.waitingCount * SEGMENT_SIZE,
-    );
+    heap.copyWithin(this.addressOf(first), from, from + this.waitingCount * SEGMENT_SIZE);
     this.received.fill(1, first, end);
     this.next = end;
     this.inStep = true;

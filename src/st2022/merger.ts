@@ -2,12 +2,13 @@
  * One RTP stream, from any number of paths (SMPTE ST 2022-7) and FEC streams, put back in order.
  * A datagram that is next in line passes straight through; only those behind a hole wait.
  */
+import type { Run } from '../host/processor.js';
 import { heap } from '../memory/heap.js';
 import { PAT_PID, pidOf, PTS_TICK } from '../mpegts/packet.js';
 import { MILLISECOND } from '../time.js';
 import { FecDecoder } from './fec-decoder.js';
 import type { Path } from './path.js';
-import { payloadStart, sequenceOf, ssrcOf, timestampOf } from './rtp.js';
+import { DATAGRAM_SIZE, isPlainly, payloadStart, sequenceOf, ssrcOf, timestampOf } from './rtp.js';
 import { SequenceSpace } from './sequence.js';
 import { MAX_DEPTH, WINDOW, type Window } from './window.js';
 
@@ -18,6 +19,9 @@ const CLOCK_SLACK = 500 * MILLISECOND;
 
 /** A larger hole is a burst, or the distance to a path that leads. */
 const SMALL_HOLE = 64;
+
+/** In ticks. A timestamp further ahead might belong to another lap of the sequence numbers. */
+const SMALL_STEP = (5 * MILLISECOND) / PTS_TICK;
 
 /** Its owner may change these at any time. */
 export interface MergerOptions {
@@ -109,6 +113,41 @@ export class Merger {
     path.count(sequence, space.timestamp + ticks, arrival, (before & path.way) !== 0);
     if (before === 0) this.take(sequence, datagram, arrival, ticks);
     return true;
+  }
+
+  /** The fast path of `push`, while nothing is held or has to be kept. It gives the sink nothing. */
+  passRun(path: Path, { address, stride, count, time = this.now, duration = 0 }: Run): number {
+    const { space, window, next, ssrc } = this;
+    const clear = this.openUntil === undefined && !this.options.fec && next === space.highest + 1;
+    if (!clear || stride !== DATAGRAM_SIZE) return 0;
+
+    let passed = 0;
+    let ticks = 0;
+    for (
+      let at = address;
+      passed < count && isPlainly(heap, at, ssrc, next + passed);
+      at += stride
+    ) {
+      const timestamp = timestampOf(heap, at);
+      const ahead = space.ticksAhead(timestamp);
+      if (
+        ahead < ticks ||
+        ahead > SMALL_STEP ||
+        window.note(next + passed, timestamp, path.way) !== 0
+      )
+        break;
+      ticks = ahead;
+      path.count(next + passed, space.timestamp + ticks, time + passed * duration, false);
+      passed++;
+    }
+    if (passed === 0) return 0;
+
+    this.next += passed;
+    space.advance(this.next - 1, ticks);
+    this.highestArrival = time + (passed - 1) * duration;
+    this.lastInOrder = this.now;
+    this.release();
+    return passed;
   }
 
   /** Mends and gives what it can. Returns when it must next be called. */

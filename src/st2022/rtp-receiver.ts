@@ -2,6 +2,7 @@
  * Locks onto one RTP stream, and keeps to it. Datagrams of any other are strays, unless the locked
  * stream falls silent: then they are a sender that has started again, and none of them is lost.
  */
+import type { Run } from '../host/processor.js';
 import { Block } from '../memory/heap.js';
 import { MILLISECOND, SECOND } from '../time.js';
 import { Merger, type MergerOptions, type MergerSink } from './merger.js';
@@ -74,6 +75,16 @@ export class RtpReceiver {
     }
     this.lastHeard = now;
     if (!this.options.live && this.candidates.size > 0) this.forgetCandidates(() => true);
+  }
+
+  /** Returns how many datagrams at the front are next in line. The caller reads those itself. */
+  passRun(path: Path, run: Run, now: number): number {
+    const { merger } = this;
+    if (!merger || (!this.options.live && this.candidates.size > 0)) return 0;
+    merger.now = now;
+    const count = merger.passRun(path, run);
+    if (count > 0) this.lastHeard = now;
+    return count;
   }
 
   fec(stream: string, packet: Uint8Array): void {

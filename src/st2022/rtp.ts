@@ -14,7 +14,8 @@ import { wrap } from '../time.js';
 export const RTP_HEADER_SIZE = 12;
 export const MP2T = 33;
 export const PACKETS_PER_DATAGRAM = 7;
-export const DATAGRAM_SIZE = RTP_HEADER_SIZE + PACKETS_PER_DATAGRAM * PACKET_SIZE;
+export const PAYLOAD_BYTES = PACKETS_PER_DATAGRAM * PACKET_SIZE;
+export const DATAGRAM_SIZE = RTP_HEADER_SIZE + PAYLOAD_BYTES;
 export const TIMESTAMP_RANGE = 2 ** 32;
 
 export function isRtp(datagram: Uint8Array): boolean {
@@ -29,8 +30,8 @@ export function sequenceOf(datagram: Uint8Array): number {
   return u16(datagram, 2);
 }
 
-export function timestampOf(datagram: Uint8Array): number {
-  return u32(datagram, 4);
+export function timestampOf(datagram: Uint8Array, at = 0): number {
+  return u32(datagram, at + 4);
 }
 
 export function ssrcOf(datagram: Uint8Array): number {
@@ -51,6 +52,16 @@ export function packetsIn(datagram: Uint8Array): number {
   const fits =
     isRtp(datagram) && size > 0 && size % PACKET_SIZE === 0 && datagram[start] === SYNC_BYTE;
   return fits ? size / PACKET_SIZE : 0;
+}
+
+/** Whether a datagram of DATAGRAM_SIZE bytes is this one of this stream, with a bare header. */
+export function isPlainly(bytes: Uint8Array, at: number, ssrc: number, sequence: number): boolean {
+  return (
+    bytes[at] === 0x80 &&
+    u16(bytes, at + 2) === (sequence & 0xffff) &&
+    u32(bytes, at + 8) === ssrc &&
+    bytes[at + RTP_HEADER_SIZE] === SYNC_BYTE
+  );
 }
 
 /** One stream's headers, on their way out. */
