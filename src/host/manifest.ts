@@ -4,10 +4,13 @@ import { double, Structure, Typed, type Fields, type Value } from './structure.j
 
 /**
  * Kernels are optimised before their first call. Garbage is all short-lived, so a small young
- * generation that one thread collects keeps both the pauses and the footprint small.
+ * generation that one thread collects keeps both the pauses and the footprint small. The old one gets
+ * room for all the code that is yet to be compiled, since collecting it takes 10 ms.
  */
-const NODE_FLAGS =
-  '--no-liftoff --no-wasm-dynamic-tiering --single-threaded-gc --max-semi-space-size=4';
+const NODE_FLAGS = [
+  '--no-liftoff --no-wasm-dynamic-tiering',
+  '--single-threaded-gc --max-semi-space-size=4 --heap-growing-percent=500',
+].join(' ');
 
 /** `module` is absolute, or relative to this package. `node` runs the worker. */
 export function describeElement(
@@ -18,7 +21,12 @@ export function describeElement(
   const { name, title, klass, description } = definition;
   const lines = [
     new Structure('element', {
-      ...{ name, title, klass, description, module, node },
+      name,
+      title,
+      klass,
+      description,
+      module,
+      node,
       author: 'The gst-sdi-ts authors',
       script: 'dist/src/host/worker.js',
       'node-flags': NODE_FLAGS,
@@ -26,7 +34,10 @@ export function describeElement(
     ...Object.entries(definition.pads).map(
       ([pad, { direction, always, caps, preferred }]) =>
         new Structure('pad', {
-          ...{ name: pad, direction, caps, preferred },
+          name: pad,
+          direction,
+          caps,
+          preferred,
           presence: always ? 'always' : 'sometimes',
         }),
     ),

@@ -100,11 +100,11 @@ export function readHeader(bytes: Uint8Array): CodestreamHeader | 'incomplete' |
     return bytes.subarray(start + 4, start === at ? 0 : start + 2 + u16(bytes, start + 2));
   };
   const header = {
-    ...readPictureHeader(segment(PIH)),
     components: readComponents(segment(CDT)),
     bands: segment(WGT).length >> 1,
     pihAt: found.get(PIH) ?? 0,
     size: at,
+    ...readPictureHeader(segment(PIH)),
   };
   const { Lcod, Wf, Hf, components } = header;
   const uncompressed = at + 4096 + 2 * Wf * Hf * components.length;

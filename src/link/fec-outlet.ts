@@ -7,7 +7,9 @@ import { FEC_PAYLOAD_TYPE } from '../st2022/fec.js';
 import { MILLISECOND } from '../time.js';
 
 const FEC_CAPS = new Structure('application/x-rtp', {
-  ...{ media: 'application', 'clock-rate': 90_000, 'encoding-name': 'parityfec' },
+  media: 'application',
+  'clock-rate': 90_000,
+  'encoding-name': 'parityfec',
   payload: FEC_PAYLOAD_TYPE,
 });
 

@@ -156,7 +156,11 @@ export class Inlet implements RtpSink {
     const figuresOf = (index: 0 | 1): PathStats => {
       const { received, lost, reordered, duplicates, jitter } = this.rtp.paths[index];
       return {
-        ...{ rate: this.meters[index].rate, received, lost, reordered, duplicates },
+        rate: this.meters[index].rate,
+        received,
+        lost,
+        reordered,
+        duplicates,
         recovered: Math.max(0, lost - unrecovered),
         unrecovered: Math.min(lost, unrecovered),
         jitter: jitter / MILLISECOND,
@@ -168,7 +172,9 @@ export class Inlet implements RtpSink {
       lost: recovered + unrecovered,
       reordered: sink.reordered + backup.reordered,
       duplicates: sink.duplicates + backup.duplicates,
-      ...{ recovered, unrecovered, restarts },
+      recovered,
+      unrecovered,
+      restarts,
       strays: strays + this.strays,
       jitter: Math.max(sink.jitter, backup.jitter) / MILLISECOND,
       'path-difference': (backup.transit - sink.transit) / MILLISECOND || 0,

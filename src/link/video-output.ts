@@ -114,7 +114,7 @@ export class VideoOutput implements PictureSink {
 
     picture.block.retain();
     const wait = this.host.live ? this.settings['anc-wait'] * MILLISECOND : PATIENCE;
-    this.held = { ...placed, deadline: this.host.now + wait };
+    this.held = { deadline: this.host.now + wait, ...placed };
     const mayWait = this.anc.active && this.settings['anc-metas'] && this.settings['anc-wait'] > 0;
     if (!mayWait || picture.flags & BufferFlag.marker) this.release();
   }
@@ -160,7 +160,7 @@ export class VideoOutput implements PictureSink {
     }
     const flags = this.givesSlices ? BufferFlag.marker : 0;
     for (let n = 0; n < missed; n++)
-      this.frame({ ...standIn, time: undefined, flags, repeated: true });
+      this.frame({ time: undefined, flags, repeated: true, ...standIn });
     this.release();
   }
 
@@ -190,7 +190,9 @@ export class VideoOutput implements PictureSink {
     metas: readonly Meta[] | undefined,
   ): void {
     this.host.push('video', {
-      ...{ block, data, metas },
+      block,
+      data,
+      metas,
       time: time === undefined ? undefined : this.clock.runningTime(time),
       duration: this.period || undefined,
       flags: flags | (discont ? BufferFlag.discont : 0),

@@ -100,7 +100,10 @@ function format(name: string, depth: number, storage: Storage, layout: string): 
       ? '4:4:4:4'
       : '4:4:4';
   return {
-    ...{ name, depth, sampling, storage },
+    name,
+    depth,
+    sampling,
+    storage,
     rgb: layout.includes('R'),
     planes: planes.map((plane) => Array.from(plane, (sample) => ATOMS[sampling].indexOf(sample))),
     kernels: KERNELS[name],

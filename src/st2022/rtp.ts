@@ -9,14 +9,12 @@
  */
 import { setU16, setU32, u16, u32, u8 } from '../bytes.js';
 import { PACKET_SIZE, PTS_TICK, SYNC_BYTE } from '../mpegts/packet.js';
-import { wrap } from '../time.js';
 
 export const RTP_HEADER_SIZE = 12;
 export const MP2T = 33;
 export const PACKETS_PER_DATAGRAM = 7;
 export const PAYLOAD_BYTES = PACKETS_PER_DATAGRAM * PACKET_SIZE;
 export const DATAGRAM_SIZE = RTP_HEADER_SIZE + PAYLOAD_BYTES;
-export const TIMESTAMP_RANGE = 2 ** 32;
 
 export function isRtp(datagram: Uint8Array): boolean {
   return datagram.length >= RTP_HEADER_SIZE && u8(datagram, 0) >> 6 === 2;
@@ -76,7 +74,7 @@ export class RtpWriter {
   write(bytes: Uint8Array, at: number, time: number): void {
     setU16(bytes, at, 0x8000 | this.payloadType);
     setU16(bytes, at + 2, this.sequence);
-    setU32(bytes, at + 4, wrap(Math.round(time / PTS_TICK), TIMESTAMP_RANGE));
+    setU32(bytes, at + 4, Math.round(time / PTS_TICK) | 0);
     setU32(bytes, at + 8, this.ssrc);
     this.sequence = (this.sequence + 1) & 0xffff;
   }

@@ -111,7 +111,7 @@ export function metasFromPackets(packets: readonly AncPacket[], video: VideoShap
   const secondField = vancLines(video)[1] - 9;
   return packets.flatMap((packet) => {
     const field = video.interlaced && packet.line > secondField && packet.line < 0x7fe ? 1 : 0;
-    const raw: Meta = { ...packet, name: 'ancillary', field: video.interlaced ? 0x10 + field : 0 };
+    const raw: Meta = { name: 'ancillary', field: video.interlaced ? 0x10 + field : 0, ...packet };
     return [raw, ...(isIntact(packet) ? typedMetas(packet, field, video) : [])];
   });
 }

@@ -61,13 +61,15 @@ export function isIntact(packet: AncPacket): boolean {
 /** A luma packet of 8-bit data. */
 export function makePacket(kind: number, line: number, bytes: readonly number[]): AncPacket {
   const packet = {
-    ...{ chroma: 0, line, offset: 0 },
+    chroma: 0,
+    line,
+    offset: 0,
     did: withParity(kind >> 8),
     sdid: withParity(kind),
     count: withParity(bytes.length),
     data: bytes.map(withParity),
   };
-  return { ...packet, checksum: checksumOf(packet) };
+  return { checksum: checksumOf(packet), ...packet };
 }
 
 /** As SDI counts them: with the three of the flag. */
@@ -113,9 +115,9 @@ export function readRecords(bytes: Uint8Array): { packets: AncPacket[]; whole: b
       count: word(),
     };
     const packet = {
-      ...head,
       data: Array.from({ length: head.count & 0xff }, word),
       checksum: word(),
+      ...head,
     };
     if (zeros !== 0 || bits.bitsLeft < 0) return { packets, whole: false };
     packets.push(packet);

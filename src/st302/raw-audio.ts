@@ -13,7 +13,10 @@ export const AUDIO_OUTPUT_CAPS = `audio/x-raw, format=S32LE, ${COMMON}`;
 /** More than two channels are unpositioned, as DeckLink has them. */
 export function audioCaps(channels: number): Structure {
   return new Structure('audio/x-raw', {
-    ...{ format: 'S32LE', layout: 'interleaved', rate: SAMPLE_RATE, channels },
+    format: 'S32LE',
+    layout: 'interleaved',
+    rate: SAMPLE_RATE,
+    channels,
     'channel-mask': new Typed('bitmask', channels === 2 ? '0x3' : '0x0'),
   });
 }

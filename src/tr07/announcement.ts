@@ -130,7 +130,10 @@ export function announce(
   });
 
   const service = {
-    ...{ type: STREAM_TYPE, descriptors: [descriptor], rate, height },
+    type: STREAM_TYPE,
+    descriptors: [descriptor],
+    rate,
+    height,
     packetsPerFrame: Math.ceil((HEADERS_SIZE + peak) / PAYLOAD_SIZE),
     interlaced: fieldsIn(interlace) === 2,
   };

@@ -63,7 +63,9 @@ export function pictureFormatOf(
     ...masteringFields(mastering),
   });
   return {
-    ...{ rate, height, interlaced },
+    rate,
+    height,
+    interlaced,
     offer: alignments.map((alignment) => caps.with({ alignment })),
     name: `${nameVideo(video)} ${sampling} ${depth}-bit ${bitsPerPixel(video)} bpp`,
   };

@@ -218,7 +218,9 @@ export class Tr07Depayloader implements VideoDepayloader<InteropStats> {
 
   private give(arrival: Arrival, data: Uint8Array, last: boolean, flags: number): void {
     const picture = {
-      ...{ data, block: arrival.unit.buffer.block, time: arrival.time },
+      data,
+      block: arrival.unit.buffer.block,
+      time: arrival.time,
       flags: flags | (last && arrival.slices ? BufferFlag.marker : 0),
       metas: arrival.slices?.given ? [] : this.timecodeOf(arrival),
     };
@@ -234,11 +236,11 @@ export class Tr07Depayloader implements VideoDepayloader<InteropStats> {
       this.give(arrival, unit.buffer.bytes.subarray(slices.given), true, BufferFlag.corrupted);
     } else if (standIn) {
       this.sink.frame({
-        ...standIn,
         time,
         flags: slices ? BufferFlag.marker : 0,
         metas: this.timecodeOf(arrival),
         repeated: true,
+        ...standIn,
       });
     } else {
       this.sink.lost();

@@ -159,7 +159,7 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
   }
 
   stats(): Tr07PayStats {
-    return { ...(this.announcement?.point ?? NO_POINT), 'frames-broken': this.broken };
+    return { 'frames-broken': this.broken, ...(this.announcement?.point ?? NO_POINT) };
   }
 
   /** Adds bytes to the frame in progress. Returns those that are left for later. */
