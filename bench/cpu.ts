@@ -34,7 +34,7 @@ export async function againstPeers(): Promise<void> {
   ]);
   const compare = async (
     title: string,
-    target: number,
+    target: number | undefined,
     ours: Work,
     peer: Omit<Work, 'input'>,
     back = '',
@@ -52,7 +52,7 @@ export async function againstPeers(): Promise<void> {
       title,
       spread(theirs),
       ...both.flatMap((costs, n) => [spread(costs), ratios[n]?.toFixed(1) ?? '']),
-      verdict(`${target}`, Math.min(...ratios) >= target),
+      target ? verdict(`${target}`, Math.min(...ratios) >= target) : '',
     );
   };
 
@@ -87,10 +87,17 @@ export async function againstPeers(): Promise<void> {
     installation,
     elements: 'mpegtsmux alignment=7 ! rtpmp2tpay ! rtpmp2tdepay ! tsdemux',
   };
+  const jxs = codestreams('1080p');
   await compare(
     '`tr07pay ! tr07depay`, RTP, 3 bpp',
     3,
-    { input: codestreams('1080p'), elements: 'tr07pay ! tr07depay' },
+    { input: jxs, elements: 'tr07pay ! tr07depay' },
+    stock,
+  );
+  await compare(
+    'The same through a capsfilter',
+    undefined,
+    { input: jxs, elements: 'tr07pay ! application/x-rtp ! tr07depay' },
     stock,
   );
 }

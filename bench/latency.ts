@@ -7,7 +7,7 @@ import { framesIn, isExact, PORT, runLink } from './link.js';
 import { codestreams, rawNoise, scratchFile, sliceEnds, type Material } from './material.js';
 import { words } from './pipeline.js';
 
-const SECONDS = 12;
+const SECONDS = 22;
 /** The first seconds are left out: the workers are still being compiled. */
 const SETTLING = 2;
 const TARGET = 1.67;
@@ -20,22 +20,26 @@ function logOf(path: string): { bytes: number; time: number }[] {
   }));
 }
 
+/** With no elements, buffers cross loopback as they are. */
 async function latenciesOf(
   video: Material,
-  sender: string,
-  receiver: string,
+  [sender, receiver]: readonly [string, string] | readonly [],
   feed: Fields = {},
 ): Promise<number[]> {
   const [entering, leaving] = [scratchFile('entering'), scratchFile('leaving')];
   const { checks } = await runLink({
     sender: words(
       video.source(framesIn(SECONDS), { live: 1, log: entering, ...feed }),
-      `! ${sender} ! st2022sink caps=application/x-rtp port=${PORT}`,
+      sender ? `! ${sender} ! st2022sink caps=application/x-rtp` : '! st2022sink sync=false',
+      `port=${PORT}`,
     ),
-    receiver: words(`st2022src port=${PORT} ! ${receiver} !`, video.check({ log: leaving })),
+    receiver: words(
+      `st2022src port=${PORT} ! ${receiver ? `${receiver} !` : ''}`,
+      video.check({ log: leaving }),
+    ),
   });
   if (!isExact(checks, [video, framesIn(SECONDS)]))
-    throw new Error(`${sender} gave a wrong result: ${JSON.stringify(checks)}`);
+    throw new Error(`${sender ?? 'Loopback'} gave a wrong result: ${JSON.stringify(checks)}`);
 
   const entered = new Map(logOf(entering).map(({ bytes, time }) => [bytes, time]));
   return logOf(leaving)
@@ -54,28 +58,17 @@ export async function latency(): Promise<void> {
   const report = (unit: string, sender: string, all: number[], target?: number): void => {
     if (all.some(Number.isNaN)) throw new Error(`${sender}: what left was not cut as it entered`);
     const [middle = NaN, high = NaN] = [0.5, 0.99].map((fraction) => percentile(all, fraction));
-    row(
-      unit,
-      `\`${sender}\``,
-      middle.toFixed(2),
-      high.toFixed(2),
-      target ? verdict(`${target}`, middle <= target) : '',
-    );
+    const met = target ? verdict(`${target}`, middle <= target) : '';
+    row(unit, sender, middle.toFixed(2), high.toFixed(2), met);
   };
 
   const jxs = codestreams('1080p');
   const slices = { cuts: sliceEnds('1080p').join(' ') };
-  for (const sender of (
-    process.env.SENDERS ?? 'tr07pay latency=1,tr07pay latency=1 mux-rate=450000000'
-  ).split(',')) {
-    report(
-      'Slice',
-      sender,
-      await latenciesOf(jxs, sender, 'tr07depay slices=true', slices),
-      TARGET,
-    );
+  report('Slice', 'none: the sockets alone', await latenciesOf(jxs, [], slices));
+  for (const sender of ['tr07pay latency=0 mux-rate=450000000', 'tr07pay latency=0']) {
+    const all = await latenciesOf(jxs, [sender, 'tr07depay slices=true'], slices);
+    report('Slice', `\`${sender}\``, all, TARGET);
   }
-  if (process.env.SENDERS) return;
 
   const raw = rawNoise('v210', 1080);
   for (const [video, sender, receiver] of [
@@ -84,8 +77,8 @@ export async function latency(): Promise<void> {
     [jxs, 'tr07pay latency=2 mux-rate=900000000', 'tr07depay'],
     [raw, 'rdd37mux', 'rdd37demux'],
     [raw, 'rdd37mux latency=4', 'rdd37demux'],
-    [raw, 'rdd37mux latency=4 mux-rate=4000000000', 'rdd37demux'],
+    [raw, 'rdd37mux latency=4 mux-rate=3500000000', 'rdd37demux'],
   ] as const) {
-    report('Frame', sender, await latenciesOf(video, sender, receiver));
+    report('Frame', `\`${sender}\``, await latenciesOf(video, [sender, receiver]));
   }
 }

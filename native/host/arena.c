@@ -19,6 +19,9 @@
 /* Kept in memory beyond what input has lately needed. */
 #define SPARE (16 * MIB)
 
+/* The most that is given back at once: it takes time in which no input is read. */
+#define TRIM_STEP (2 * MIB)
+
 typedef struct {
   gsize address, size;
 } Span;
@@ -89,9 +92,12 @@ static Claim *claim_input(SditsArena *self, gsize size, gsize limit) {
 void sdits_arena_trim(SditsArena *self) {
   g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);
   gsize keep = MAX(self->needed, SDITS_INPUT) + SPARE;
-  if (self->touched > keep)
-    fallocate(self->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, keep, self->touched - keep);
-  self->touched = MIN(MAX(self->touched, self->needed), keep);
+  self->touched = MAX(self->touched, self->needed);
+  if (self->touched > keep) {
+    gsize size = MIN(self->touched - keep, TRIM_STEP);
+    self->touched -= size;
+    fallocate(self->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, self->touched, size);
+  }
 
   Span *last = self->taken->len ? &g_array_index(self->taken, Span, self->taken->len - 1) : NULL;
   self->needed = last ? last->address + last->size : 0;

@@ -30,7 +30,7 @@ typedef struct {
   gboolean flow_told; /* and whether it has been */
   guint epoch;        /* counts flushes: output made from an older epoch's input is dropped */
   gboolean running, playing, more_pads;
-  gboolean gathering; /* the pump will look at live input soon, without being woken */
+  gboolean gathering;   /* the pump will look at live input soon, without being woken */
   GstClockTime latency; /* the worker's own */
   SditsArena *arena;
 

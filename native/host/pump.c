@@ -6,8 +6,8 @@
 /* Even an idle worker gets a turn this often (µs), which is how its death is noticed. */
 #define HEARTBEAT (100 * 1000)
 
-/* The memory that a backlog took is given back after about this long (µs). */
-#define TRIM_INTERVAL (5 * G_USEC_PER_SEC)
+/* Some of the memory that a backlog took is given back this often (µs). */
+#define TRIM_INTERVAL (500 * 1000)
 
 typedef struct {
   /* The worker's time: running time when live. Otherwise only time spent waiting counts, so

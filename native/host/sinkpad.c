@@ -8,7 +8,8 @@
 
 /* A live source cannot wait, so its queue is deep enough to ride out a busy machine. */
 static gboolean is_full(SditsPad *pad) {
-  return pad->live ? sdits_pad_is_full(pad, 256 * MIB, 262144) : sdits_pad_is_full(pad, 4 * MIB, 4096);
+  return pad->live ? sdits_pad_is_full(pad, 256 * MIB, 262144)
+                   : sdits_pad_is_full(pad, 4 * MIB, 4096);
 }
 
 static gdouble running_time(const GstSegment *segment, GstClockTime timestamp) {

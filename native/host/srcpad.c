@@ -56,8 +56,7 @@ void sdits_sources_forward(SditsElement *self, GstEvent *event) {
 
 static GstFlowReturn push_buffer(GstPad *pad, GstBuffer *buffer) {
   guint stride = sdits_run_get_stride(buffer);
-  if (stride == 0 || sdits_peer_takes_runs(pad))
-    return gst_pad_push(pad, buffer);
+  if (stride == 0 || sdits_peer_takes_runs(pad)) return gst_pad_push(pad, buffer);
 
   GstBufferList *list = gst_buffer_list_new_sized(gst_buffer_get_size(buffer) / stride + 1);
   sdits_run_split(buffer, list);

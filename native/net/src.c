@@ -310,8 +310,8 @@ static gboolean negotiate(GstBaseSrc *base) {
   GstSt2022Src *self = SDITS_UDP_SRC(base);
   free_rooms(self);
   gst_clear_object(&self->allocator);
-  if (sdits_peer_takes_runs(base->srcpad) &&
-      gst_pad_peer_query(base->srcpad, query) && gst_query_get_n_allocation_params(query) > 0)
+  if (sdits_peer_takes_runs(base->srcpad) && gst_pad_peer_query(base->srcpad, query) &&
+      gst_query_get_n_allocation_params(query) > 0)
     gst_query_parse_nth_allocation_param(query, 0, &self->allocator, NULL);
   return GST_BASE_SRC_CLASS(sdits_udp_src_parent_class)->negotiate(base);
 }

@@ -5,6 +5,7 @@ import { rdd37demux, rdd37mux } from '../../src/elements.js';
 import { BufferFlag } from '../../src/host/processor.js';
 import { crc16 } from '../../src/mpegts/crc.js';
 import { writePat, writePmt } from '../../src/mpegts/psi.js';
+import { defaultLayout, pixelFormatNamed } from '../../src/rdd37/pixel-formats.js';
 import { rawVideo } from '../support/gst.js';
 import { collect, cut, difference, noise, receive, send } from '../support/runner.js';
 import { join, packetsOf, pesOf, tablePacket } from '../support/ts.js';
@@ -90,6 +91,28 @@ describe('after loss', () => {
       'frames-lost': 1,
       'frames-damaged': 0,
     });
+  });
+
+  test.each([
+    ['v210', 1280, undefined],
+    ['Y444_10LE', 67, 'top-field-first'],
+    ['I422_10LE', 720, 'bottom-field-first'],
+  ])('in %s, a picture that stands still is whole', (format, width, order) => {
+    const scan = order ? `,interlace-mode=interleaved,field-order=${order}` : '';
+    const caps = `video/x-raw,format=${format},width=${width},height=50,framerate=25/1${scan}`;
+    const frame = noise(defaultLayout(pixelFormatNamed(format), width, 50).size, 3);
+    const stream = send(rdd37mux, caps, [frame, frame, frame]).bytes('src');
+    const gone = new Set(
+      pesOf(stream, 0x100)[1]
+        .packets.filter((_, n) => n % 23 > 17)
+        .map(({ index }) => index),
+    );
+
+    const rest = join(packetsOf(stream).filter(({ index }) => !gone.has(index)));
+    const filters = { video: `video/x-raw,format=${format}` };
+    const [whole, mended] = receive(rdd37demux, rest, {}, { filters }).on('video');
+    expect(mended.flags & BufferFlag.corrupted).not.toBe(0);
+    expect(difference(mended.data, whole.data)).toBe(-1);
   });
 
   test('in the very first frame, the holes are black', () => {

@@ -87,6 +87,30 @@ test.each(['v210', 'UYVP', 'UYVY', 'I422_10LE'])(
   },
 );
 
+test.each(['UYVP', 'UYVY'])('%s sent straight from the picture is as sent row by row', (name) => {
+  const [width, height] = [1440, 18];
+  const { size, strides } = defaultLayout(pixelFormatNamed(name), width, height);
+  const tight = noise(size, 5);
+  const spaced = Buffer.concat(cut(tight, strides[0]).flatMap((row) => [row, Buffer.alloc(16)]));
+  const layout = { name: 'layout', offsets: [0], strides: [strides[0] + 16] };
+
+  const [straight, byRow] = [
+    [tight, []],
+    [spaced, [layout]],
+  ].map(([frame, metas]) => {
+    const sender = collect(rdd37mux);
+    sender.runner.setCaps(
+      'video',
+      `video/x-raw,format=${name},width=${width},height=${height},framerate=50/1`,
+    );
+    sender.runner.push('video', frame, { metas });
+    sender.runner.end();
+    return sender.bytes('src');
+  });
+  expect(straight.length).toBeGreaterThan(size);
+  expect(difference(straight, byRow)).toBe(-1);
+});
+
 test('any size and scan comes back, also where lines end inside a byte', () => {
   const shapes = fc.record({
     format: fc.constantFrom('Y444_10LE', 'Y444_12LE', 'A422_10LE', 'v210'),
