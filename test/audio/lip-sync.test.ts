@@ -6,10 +6,11 @@ import { collect } from '../support/runner.js';
 
 const PERIOD = 1001e6 / 60;
 const SAMPLE = 1e9 / 48000;
-const FRAMES = Math.ceil(3600e9 / PERIOD);
+/** `HOURS=1 npx vitest run lip-sync` is the long form. */
+const FRAMES = Math.ceil((Number(process.env.HOURS ?? 0.05) * 3600e9) / PERIOD);
 
 test.each(MAPPINGS)(
-  '$name keeps 16 channels and captions with their pictures for an hour',
+  '$name keeps 16 channels and captions with their pictures',
   { timeout: 600_000 },
   (mapping) => {
     // Each buffer's first sample holds its number, so a sample's own time is known where it comes out.

@@ -17,12 +17,21 @@ test(
       run('make', [...make, 'build-asan/plugin/libgstsdits.so', 'build-asan/tools/cycle']).status,
     ).toBe(0);
 
+    // The first run scans every installed plugin, and the leaks of those are not ours.
+    const registry = {
+      GST_PLUGIN_PATH: packagePath('build-asan', 'plugin'),
+      GST_REGISTRY: packagePath('build-asan', 'registry.bin'),
+      GST_REGISTRY_FORK: 'no',
+    };
+    run('build-asan/tools/cycle', ['1', PIPELINE], {
+      timeout: 900_000,
+      env: { ...registry, ASAN_OPTIONS: 'detect_leaks=0' },
+    });
+
     const { status, stdout, text } = run('build-asan/tools/cycle', [CYCLES, PIPELINE], {
       timeout: 900_000,
       env: {
-        GST_PLUGIN_PATH: packagePath('build-asan', 'plugin'),
-        GST_REGISTRY: packagePath('build-asan', 'registry.bin'),
-        GST_REGISTRY_FORK: 'no',
+        ...registry,
         G_SLICE: 'always-malloc',
         ASAN_OPTIONS: 'fast_unwind_on_malloc=0',
         LSAN_OPTIONS: `suppressions=${packagePath('test/fixtures/leaks.supp')}:print_suppressions=0`,

@@ -68,7 +68,8 @@ test.each(MAPPINGS)(
     const onBuffer = (pad, data, { time }) => {
       if (pad === 'video') {
         const latency = (seen.picture = time) - link.localTime(seen.frames++ * PERIOD);
-        if (seen.frames * PERIOD > 4e9)
+        // The first minute goes to finding the clock.
+        if (seen.frames * PERIOD > 60e9)
           Object.assign(seen, {
             least: Math.min(seen.least, latency),
             most: Math.max(seen.most, latency),
@@ -109,7 +110,7 @@ test.each(MAPPINGS)(
     expect(seen).toMatchObject({ frames: DURATION / PERIOD, samples: DURATION * 48e-6 });
     expect(link.stats).toMatchObject({ lost: 0, 'audio-silence': 0, 'signal-losses': 0 });
     expect(link.stats['clock-offset']).toBeCloseTo(-100, -1);
-    expect(seen.most - seen.least).toBeLessThan(MS);
+    expect(seen.most - seen.least).toBeLessThan(0.3 * MS);
     expect(seen.lipSync).toBeLessThan(0.1 * MS);
     expect(memory.at(-1).heap - memory[0].heap).toBeLessThan(100_000);
     expect(memory.at(-1).objects - memory[0].objects).toBeLessThan(2_000_000);

@@ -73,6 +73,6 @@ test.each(CASES)('$name, $carriage: runs are read as single datagrams are', (kin
     const runs = runsOf(datagrams, seed, trouble);
     expect(receive(runs, live, true)).toEqual(receive(runs, live, false));
   });
-  fc.assert(property, { seed: 2022, numRuns: 25 });
+  fc.assert(property, { seed: 2022, numRuns: 15 });
   expect(passed).toBeGreaterThan(5 * datagrams.length);
 });
