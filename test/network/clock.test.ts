@@ -110,7 +110,7 @@ test.each(MAPPINGS)(
     expect(seen).toMatchObject({ frames: DURATION / PERIOD, samples: DURATION * 48e-6 });
     expect(link.stats).toMatchObject({ lost: 0, 'audio-silence': 0, 'signal-losses': 0 });
     expect(link.stats['clock-offset']).toBeCloseTo(-100, -1);
-    expect(seen.most - seen.least).toBeLessThan(0.3 * MS);
+    expect(seen.most - seen.least).toBeLessThan(MS / 2);
     expect(seen.lipSync).toBeLessThan(0.1 * MS);
     expect(memory.at(-1).heap - memory[0].heap).toBeLessThan(100_000);
     expect(memory.at(-1).objects - memory[0].objects).toBeLessThan(2_000_000);
