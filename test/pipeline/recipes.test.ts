@@ -155,6 +155,8 @@ test.for(['rdd37', 'tr07'])('%s-monitor shows bars in a window', async (mapping,
     '1280x720x24',
     '-fbdir',
     file(''),
+    // Or it starts anew when autovideosink has probed it, and refuses the real connection.
+    '-noreset',
     '-nolisten',
     'tcp',
   ]);
