@@ -90,7 +90,9 @@ static SditsRecord tick(SditsElement *self, Timing *timing) {
 
 static void note_done(Timing *timing, const SditsRecord *done) {
   gdouble delay = CLAMP((done->time - timing->now) / 1e3, 0, HEARTBEAT);
-  timing->alarm = timing->last_turn + (isnan(done->time) ? HEARTBEAT : (gint64)ceil(delay));
+  /* Unless it is live, the worker's time has stood still during the turn. */
+  gint64 from = timing->live ? timing->last_turn : g_get_monotonic_time();
+  timing->alarm = from + (isnan(done->time) ? HEARTBEAT : (gint64)ceil(delay));
   timing->gather = done->duration / 1e3;
 }
 

@@ -5,6 +5,7 @@ import { afterAll, expect, test } from 'vitest';
 import tally from '../../dist/examples/tally.js';
 import { register } from '../../src/index.js';
 import faulty from '../fixtures/faulty.js';
+import slow from '../fixtures/slow.js';
 import { scratch } from '../support/files.js';
 import { childrenOf, launch, rawVideo, run, sleep, until } from '../support/gst.js';
 import { Gst, pipelineOf, playToEnd, statsOf, waitFor } from '../support/pipeline.js';
@@ -12,7 +13,7 @@ import { difference } from '../support/runner.js';
 
 const file = scratch(afterAll);
 const SMALL = rawVideo('UYVY', 64, 16);
-register(tally, faulty);
+register(tally, faulty, slow);
 
 test('parseLaunch finds the elements, and 1080p comes back exactly', () => {
   const source =
@@ -71,6 +72,10 @@ test('an exception is an element error, with its text and stack', () => {
   expect(() => playToEnd(pipeline)).toThrow(
     /faulty failed: TypeError: a "broken"; thing, é.*faulty\.js/s,
   );
+});
+
+test('with stored input, an alarm comes although each turn takes longer than the wait for it', () => {
+  expect(() => playToEnd(pipelineOf('fakesrc num-buffers=0 ! slow ! fakesink'))).not.toThrow();
 });
 
 test('a live pipeline is told the latency', () => {
