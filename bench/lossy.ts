@@ -91,7 +91,7 @@ export async function lossyLink(): Promise<void> {
     'Times less',
     'Target',
   ]);
-  // One pattern of loss in about 50,000 matrices is beyond FEC, so a rare run is not exact.
+  // One datagram in a million is lost with both its FEC packets, so one run in four is not exact.
   row(
     spread(costs.peer),
     spread(delivered),
