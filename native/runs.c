@@ -23,21 +23,25 @@ guint sdits_run_get_stride(GstBuffer *buffer) {
   return GST_BUFFER_FLAG_IS_SET(buffer, FLAG_RUN) ? GST_BUFFER_OFFSET_END(buffer) : 0;
 }
 
+void sdits_run_stamp(const GstBuffer *run, guint index, guint count, GstBuffer *datagram) {
+  gboolean spread = GST_BUFFER_PTS_IS_VALID(run) && GST_BUFFER_DURATION_IS_VALID(run);
+  datagram->pts = datagram->dts = run->pts + (spread ? run->duration * index / count : 0);
+  datagram->duration = spread ? run->duration / count : GST_CLOCK_TIME_NONE;
+  GST_BUFFER_FLAGS(datagram) = (index == 0 ? GST_BUFFER_FLAGS(run) & ~FLAG_RUN : 0) |
+                               (index + 1 < count ? SDITS_BUFFER_FLAG_MORE : 0);
+}
+
 void sdits_run_split(GstBuffer *run, GstBufferList *list) {
   GstMemory *memory = gst_buffer_peek_memory(run, 0);
   gsize stride = sdits_run_get_stride(run);
   guint count = (memory->size + stride - 1) / stride;
-  gboolean spread = GST_BUFFER_PTS_IS_VALID(run) && GST_BUFFER_DURATION_IS_VALID(run);
 
   for (guint i = 0; i < count; i++) {
     GstBuffer *piece = gst_buffer_new();
     gsize offset = i * stride;
     gst_buffer_append_memory(piece,
                              gst_memory_share(memory, offset, MIN(stride, memory->size - offset)));
-    piece->pts = piece->dts = run->pts + (spread ? run->duration * i / count : 0);
-    if (spread) piece->duration = run->duration / count;
-    if (i == 0) GST_BUFFER_FLAG_SET(piece, GST_BUFFER_FLAGS(run) & ~FLAG_RUN);
-    if (i + 1 < count) GST_BUFFER_FLAG_SET(piece, SDITS_BUFFER_FLAG_MORE);
+    sdits_run_stamp(run, i, count, piece);
     gst_buffer_list_add(list, piece);
   }
   gst_buffer_unref(run);

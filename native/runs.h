@@ -19,5 +19,8 @@ gboolean sdits_peer_takes_runs(GstPad *source);
 void sdits_run_set_stride(GstBuffer *buffer, guint stride);
 guint sdits_run_get_stride(GstBuffer *buffer);
 
+/* Gives one of a run's `count` datagrams its time and flags. */
+void sdits_run_stamp(const GstBuffer *run, guint index, guint count, GstBuffer *datagram);
+
 /* Adds a buffer for each datagram, sharing the run's memory. Takes the run. */
 void sdits_run_split(GstBuffer *run, GstBufferList *list);

@@ -34,6 +34,7 @@ struct _SditsPad {
 
   /* The streaming thread's. */
   GstSegment segment; /* sink */
+  GPtrArray *spares;  /* source: see pieces.h */
   gboolean flowing;   /* sink: upstream's latency is known. Source: the segment has been sent */
 };
 

@@ -1,5 +1,6 @@
 /* The downstream side. Each pad pushes from its own task, so one that blocks holds up no other
  * until its queue is full. */
+#include "../pieces.h"
 #include "../runs.h"
 #include "element.h"
 
@@ -55,12 +56,9 @@ void sdits_sources_forward(SditsElement *self, GstEvent *event) {
 }
 
 static GstFlowReturn push_buffer(GstPad *pad, GstBuffer *buffer) {
-  guint stride = sdits_run_get_stride(buffer);
-  if (stride == 0 || sdits_peer_takes_runs(pad)) return gst_pad_push(pad, buffer);
-
-  GstBufferList *list = gst_buffer_list_new_sized(gst_buffer_get_size(buffer) / stride + 1);
-  sdits_run_split(buffer, list);
-  return gst_pad_push_list(pad, list);
+  if (sdits_run_get_stride(buffer) == 0 || sdits_peer_takes_runs(pad))
+    return gst_pad_push(pad, buffer);
+  return sdits_push_pieces(pad, buffer, SDITS_PAD(pad)->spares);
 }
 
 static void note_flow(SditsElement *self, GstPad *pad, GstFlowReturn flow) {

@@ -372,8 +372,8 @@ static void sdits_udp_src_class_init(GstSt2022SrcClass *klass) {
       g_param_spec_uint64("timeout", NULL,
                           "Post GstUDPSrcTimeout after this many ns of silence (0 = never)", 0,
                           G_MAXUINT64, 0, flags),
-      g_param_spec_int("batch-interval", NULL, "Time between reads of a dense stream, in µs", 0, 100000, 250,
-                       flags),
+      g_param_spec_int("batch-interval", NULL, "Time between reads of a dense stream, in µs", 0,
+                       100000, 250, flags),
       g_param_spec_boolean("gro", NULL, "Use UDP receive offload where it works", TRUE, flags),
   };
   for (guint i = 0; i < G_N_ELEMENTS(specs); i++)

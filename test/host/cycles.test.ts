@@ -6,7 +6,7 @@ import { rawVideo, run } from '../support/gst.js';
 /** `CYCLES=200 npx vitest run cycles` is the long form. */
 const CYCLES = process.env.CYCLES ?? '8';
 
-const PIPELINE = `videotestsrc num-buffers=30 ! ${rawVideo('v210', 640, 360)} ! rdd37mux ! rdd37demux ! fakesink`;
+const PIPELINE = `videotestsrc num-buffers=30 ! ${rawVideo('v210', 640, 360)} ! rdd37mux ! identity ! rdd37demux ! fakesink`;
 
 test(
   'starting and stopping leaves nothing behind, and AddressSanitizer finds nothing',

@@ -46,6 +46,19 @@ test.each([
   expectUnchanged(`videotestsrc num-buffers=10 pattern=snow ! ${SMALL}`, through);
 });
 
+test.each([
+  ['is done with each at once', 'identity'],
+  ['keeps them', 'queue min-threshold-buffers=150'],
+  ['keeps parts of them', 'rndbuffersize min=100 max=5000 ! queue min-threshold-buffers=150'],
+  ['keeps their memory', 'identity single-segment=true ! queue min-threshold-buffers=150'],
+])('an element that gets a buffer for each datagram, and %s, gets the stream', (_, element) => {
+  const source = `videotestsrc num-buffers=10 pattern=snow ! ${SMALL}`;
+  const pieces = launch(`${source} ! rdd37mux ! ${element} ! fdsink`);
+  expect(
+    difference(receive(rdd37demux, [pieces]).bytes('video'), launch(`${source} ! fdsink`)),
+  ).toBe(-1);
+});
+
 test('a live source comes back exactly', () => {
   expectUnchanged(
     `videotestsrc is-live=true num-buffers=15 pattern=ball ! ${SMALL}`,
