@@ -13,13 +13,6 @@ gint bench_int(gpointer element, const gchar *option) {
   return value;
 }
 
-GBytes *bench_load(gpointer element) {
-  gchar *data;
-  gsize size;
-  const gchar *path = gst_structure_get_string(bench_options(element), "location");
-  return g_file_get_contents(path, &data, &size, NULL) ? g_bytes_new_take(data, size) : NULL;
-}
-
 FILE *bench_open_log(gpointer element) {
   const gchar *path = gst_structure_get_string(bench_options(element), "log");
   return path ? fopen(path, "w") : NULL;

@@ -12,9 +12,6 @@ void bench_class_init(GstElementClass *klass, GstPadDirection direction, const g
 const GstStructure *bench_options(gpointer element);
 gint bench_int(gpointer element, const gchar *option);
 
-/* The file named by `location`. */
-GBytes *bench_load(gpointer element);
-
 /* The file named by `log`, if any. It gets a line for each buffer: bytes so far, monotonic µs. */
 FILE *bench_open_log(gpointer element);
 void bench_log(FILE *log, guint64 bytes);

@@ -62,8 +62,14 @@ static gboolean start(GstBaseSink *base) {
   if (!bench_options(self)) return TRUE;
   self->log = bench_open_log(self);
   if (bench_int(self, "copies")) self->copy = g_byte_array_new();
-  if (!gst_structure_has_field(bench_options(self), "location")) return TRUE;
-  return (self->expected = bench_load(self)) != NULL;
+  const gchar *location = gst_structure_get_string(bench_options(self), "location");
+  if (!location) return TRUE;
+
+  gchar *data;
+  gsize size;
+  if (!g_file_get_contents(location, &data, &size, NULL)) return FALSE;
+  self->expected = g_bytes_new_take(data, size);
+  return TRUE;
 }
 
 static gboolean stop(GstBaseSink *base) {

@@ -47,7 +47,10 @@ static gboolean stop(GstBaseSrc *base) {
 
 /* Loading takes a while, so it comes before the clock starts unless it needs the allocator. */
 static void load(LoopSrc *self, GstAllocator *allocator) {
-  g_autoptr(GBytes) file = bench_load(self);
+  /* Mapped, because a second copy would count as the element's peak memory. */
+  g_autoptr(GMappedFile) mapped =
+      g_mapped_file_new(gst_structure_get_string(bench_options(self), "location"), FALSE, NULL);
+  g_autoptr(GBytes) file = mapped ? g_mapped_file_get_bytes(mapped) : NULL;
   gsize size = bench_int(self, "size");
   for (gsize at = 0; file && at < g_bytes_get_size(file); at += size) {
     GstBuffer *frame =
