@@ -159,11 +159,11 @@ describe('on loopback', () => {
 });
 
 test.skipIf(!canMakeHosts)('too small a receive buffer names the sysctl', async () => {
-  // In a user namespace, even root is held to the limit.
+  // Without this capability, even root is held to the limit.
   const pipeline = `st2022src port=${await freePort()} buffer-size=1000000000 num-buffers=0 ! fakesink`;
-  expect(run('unshare', ['--user', 'gst-launch-1.0', ...words(pipeline)]).text).toContain(
-    'sysctl -w net.core.rmem_max=1000000000',
-  );
+  expect(
+    run('setpriv', words(`--bounding-set=-net_admin gst-launch-1.0 ${pipeline}`)).text,
+  ).toContain('sysctl -w net.core.rmem_max=1000000000');
 });
 
 describe.skipIf(!canMakeHosts)('between network namespaces', () => {

@@ -86,7 +86,11 @@ describe('with stand-ins for the cards', () => {
     'video/x-raw,format=v210,width=1920,height=1080,framerate=25/1,interlace-mode=interleaved',
   );
   const audio = cardCaps('decklinkaudiosrc', 'audio/x-raw,format=S32LE,channels=16');
-  const takes = (factory) => element('capsfilter', { caps: templateOf(factory).toString() });
+  // The caps of all the card's modes would not fit in one argument.
+  const takes = (factory) => {
+    const narrowed = Gst.Caps.fromString('video/x-raw,width=1920,height=1080; audio/x-raw');
+    return element('capsfilter', { caps: templateOf(factory).intersect(narrowed).toString() });
+  };
 
   /** Both ends in one pipeline, with pads in place of the sockets. */
   function looped(sending, receiving) {
