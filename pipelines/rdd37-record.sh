@@ -3,7 +3,7 @@
 # The same as: sdi-ts receive --output link.mpegts --mapping rdd37
 pipeline=(
   # Mends the RDD 37 stream, and takes it apart
-  rdd37demux name=receiver anc-metas=false
+  rdd37demux name=receiver keep-backlog=true anc-metas=false
 
   # The network
   st2022src name=socket0 address=127.0.0.1 port=5004 ! receiver.sink

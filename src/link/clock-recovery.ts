@@ -30,17 +30,22 @@ export class ClockRecovery {
   private windowStart = 0;
   private leastError = Infinity;
   private acquiring = true;
+  /** The steps back that have been kept out of `localTime`. */
+  private backlog = 0;
 
-  /** An error past `tolerance` is a jump, which is followed at once. */
+  /**
+   * An error past `tolerance` is a jump, which is followed at once. With `keepsBacklog`, a step
+   * back becomes delay instead, until a jump forward uses it up.
+   */
   constructor(
     private readonly host: Host,
     private readonly tolerance: number,
+    private readonly keepsBacklog: boolean,
   ) {}
 
   /** The running time at which the sender's clock reads `remote`, were there no jitter. */
   localTime(remote: number): number {
-    const { anchor } = this;
-    return anchor ? anchor.local + (remote - anchor.remote) * this.slope : remote;
+    return this.expectedArrival(remote) + this.backlog;
   }
 
   /** The sender's clock has jumped. Its rate is likely the same. */
@@ -49,12 +54,13 @@ export class ClockRecovery {
   }
 
   observe(remote: number, arrival: number): void {
-    const error = arrival - this.localTime(remote);
+    const error = arrival - this.expectedArrival(remote);
     if (!this.anchor || error < -this.tolerance) {
       this.acquiring = true;
       this.windowStart = remote;
     }
     if (!this.anchor || (this.acquiring && error < 0)) {
+      if (this.anchor && this.keepsBacklog) this.backlog -= error;
       this.anchor = { remote, local: arrival };
       this.leastError = 0;
     } else {
@@ -63,11 +69,17 @@ export class ClockRecovery {
     if (remote - this.windowStart >= (this.acquiring ? ACQUISITION : WINDOW)) this.correct(remote);
   }
 
+  private expectedArrival(remote: number): number {
+    const { anchor } = this;
+    return anchor ? anchor.local + (remote - anchor.remote) * this.slope : remote;
+  }
+
   private correct(remote: number): void {
     const jump = this.leastError > this.tolerance ? this.leastError : 0;
     const error = clamp(this.leastError - jump, -LARGEST_ERROR, LARGEST_ERROR);
     const steady = Math.abs(this.leastError) <= LARGEST_ERROR || this.settledFor < SLOWEST;
-    this.anchor = { remote, local: this.localTime(remote) + jump };
+    this.anchor = { remote, local: this.expectedArrival(remote) + jump };
+    this.backlog = Math.max(0, this.backlog - jump);
 
     this.settledFor += WINDOW;
     const tau = clamp(this.settledFor / 4, QUICKEST, SLOWEST);

@@ -39,9 +39,10 @@ export class ProgramClock {
   constructor(
     private readonly host: Host,
     latency: number,
+    keepsBacklog = false,
   ) {
     // Changing over to the slower of two paths must not look like a jump.
-    this.recovery = new ClockRecovery(host, latency + 20 * MILLISECOND);
+    this.recovery = new ClockRecovery(host, latency + 20 * MILLISECOND, keepsBacklog);
   }
 
   /** How much faster the sender's clock runs than this machine's, in ppm. */

@@ -64,6 +64,12 @@ export const RECEIVER_PROPERTIES = {
     default: false,
     blurb: "Offer the pipeline the sender's clock, as recovered from the PCR",
   },
+  'keep-backlog': {
+    type: 'boolean',
+    default: false,
+    blurb:
+      'When live input catches up after a backlog, keep the delay instead of moving timestamps back. For recording',
+  },
   'audio-pairs': {
     type: 'string',
     default: '',

@@ -31,7 +31,7 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   ) {
     const latency = settings.latency * MILLISECOND;
     this.gather = Math.min(latency / 8, 2 * MILLISECOND);
-    this.clock = new ProgramClock(host, latency);
+    this.clock = new ProgramClock(host, latency, settings['keep-backlog']);
     this.streams = new Streams(host, settings, this.clock, mapping);
     this.inlet = new Inlet(host, latency, this.streams.demux, this.clock, () => {
       host.log('info', 'Another RTP stream takes over');

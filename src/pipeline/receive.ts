@@ -142,6 +142,7 @@ export function receivePipeline(options: ReceiveOptions): Pipeline {
   };
   const receiver = configured(MAPPINGS[mapping].receiver, 'receiver', {
     latency,
+    'keep-backlog': kind === 'recording' || kind === 'movie' || undefined,
     'audio-pairs': pairs ?? defaultPairs[kind],
     'anc-metas': kind === 'decklink' ? undefined : false,
   });

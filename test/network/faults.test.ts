@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
 
 import { BufferFlag } from '../../src/host/processor.js';
-import { audioNoise, MAPPINGS, range } from '../support/content.js';
+import { audioCaps, audioNoise, MAPPINGS, range } from '../support/content.js';
 import { Link, MS } from '../support/link.js';
-import { collect, cut, difference, noise, random } from '../support/runner.js';
+import { collect, cut, difference, noise, random, receive } from '../support/runner.js';
 import { packetsOf, pcrError, steps } from '../support/ts.js';
 
 const BIG = { size: 256 * 1024 };
@@ -68,6 +68,36 @@ describe.each(MAPPINGS)('$name', (mapping) => {
     ).toBe(-1);
     expectInSync(link, 120);
     expect(messagesOf(link)).toEqual(['signal-found']);
+  });
+
+  describe('when the first 600 ms arrive in one burst', () => {
+    const play = (settings) => {
+      const network = ({ pad, time }) => [[pad, Math.max(MS, 600 * MS - time)]];
+      return new Link(mapping, { send: BRISK, receive: settings, network })
+        .play(0, 100, { audio })
+        .finish();
+    };
+
+    test('they leave no delay', () => {
+      const last = play({}).receiver.on('video').at(-1);
+      expect(last.time - 99 * 20 * MS).toBeLessThan(100 * MS);
+    });
+
+    test('a recording with keep-backlog has every sample, in sync', () => {
+      const { receiver } = play({ 'keep-backlog': true });
+      const recorder = collect(mapping.sender, { latency: 1000 }, { live: true });
+      recorder.runner.setCaps('video', mapping.caps('50/1', 256)).setCaps('audio_0', audioCaps(2));
+      for (const { pad, data, time } of receiver.buffers) recorder.runner.push(pad, data, { time });
+      recorder.runner.end();
+
+      const recording = receive(
+        mapping.receiver,
+        recorder.on('src').map(({ data }) => data),
+      );
+      expect(difference(recording.bytes('audio_0'), Buffer.concat(SOUND.slice(0, 100)))).toBe(-1);
+      expect(recording.on('video')).toHaveLength(100);
+      expect(recording.on('video')[0].time).toBeCloseTo(recording.on('audio_0')[0].time, -5);
+    });
   });
 
   test('frames that were held up for 500 ms are dropped, and add no delay', () => {
