@@ -6,7 +6,7 @@ pipeline=(
   tr07depay name=receiver audio-pairs=all
 
   # The network
-  srtsrc 'uri="srt://127.0.0.1:9000?mode=listener"' ! receiver.sink
+  srtsrc 'uri="srt://127.0.0.1:9000?mode=listener"' keep-listening=true ! receiver.sink
 
   # The picture, with its captions, AFD and time code
   receiver.video

@@ -95,7 +95,8 @@ export function sendingChains(options: SendingNetworkOptions, fecPads: readonly 
 }
 
 function source(path: Path, name: string | undefined, offset: number): Element {
-  if (path.scheme === 'srt') return element('srtsrc', { uri: srtUri(path) });
+  if (path.scheme === 'srt')
+    return element('srtsrc', { uri: srtUri(path), 'keep-listening': true });
   return element('st2022src', {
     name,
     address: path.host || '0.0.0.0',

@@ -64,6 +64,18 @@ test.each([
   await expectBarsAndTone(path, 'RDD 37');
 });
 
+test('an SRT receiver outlasts its sender', async () => {
+  const address = `srt://127.0.0.1:${await freePort()}`;
+  const receiver = startSdi(`receive ${address}?mode=listener --mapping rdd37 --output none`);
+  const first = startSdi(`send ${address} ${SMALL}`);
+  await receiver.says(/Signal found/);
+  await first.stop();
+  await receiver.says(/Signal lost/);
+  startSdi(`send ${address} ${SMALL}`);
+  await receiver.says(/Signal lost.*Signal found/s);
+  expect(await receiver.stop()).toMatchObject({ status: 0 });
+});
+
 test('the second path and FEC carry it when the first path is dead', async () => {
   const [sent, heard, backup] = [await freePort(), await freePort(), await freePort()];
   startSdi(`send ${sent} --backup ${backup} --fec 5x5 ${SMALL}`);
