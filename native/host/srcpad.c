@@ -1,8 +1,8 @@
 /* The downstream side. Each pad pushes from its own task, so one that blocks holds up no other
  * until its queue is full. */
-#include "../pieces.h"
 #include "../runs.h"
 #include "element.h"
+#include "pieces.h"
 
 /* Live output is paced downstream, so its queue must hold the frames that are not yet due. */
 static gboolean is_full(SditsElement *self, SditsPad *pad) {

@@ -1,6 +1,6 @@
 #include "pieces.h"
 
-#include "runs.h"
+#include "../runs.h"
 
 /* A read-only part of other memory. Unlike what gst_memory_share() gives, it can be moved. */
 typedef struct {
