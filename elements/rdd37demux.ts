@@ -9,8 +9,8 @@ import {
   RECEIVER_SINKS,
   RECEIVER_SOURCES,
   RECEIVER_STATS,
-} from '../src/link/receiver-definition.js';
-import { Receiver } from '../src/link/receiver.js';
+} from '../src/receive/receiver-definition.js';
+import { Receiver } from '../src/receive/receiver.js';
 import { RAW_VIDEO_CAPS } from '../src/rdd37/caps.js';
 import { Rdd37Depayloader } from '../src/rdd37/depayloader.js';
 

@@ -5,8 +5,8 @@
  *       ! rdd37mux ! filesink location=bars.mpegts
  */
 import { defineElement } from '../src/host/definition.js';
-import { SENDER_PADS, SENDER_PROPERTIES, SENDER_STATS } from '../src/link/sender-definition.js';
-import { Sender } from '../src/link/sender.js';
+import { SENDER_PADS, SENDER_PROPERTIES, SENDER_STATS } from '../src/send/sender-definition.js';
+import { Sender } from '../src/send/sender.js';
 import { RAW_VIDEO_CAPS } from '../src/rdd37/caps.js';
 import { Rdd37Payloader } from '../src/rdd37/payloader.js';
 

@@ -10,8 +10,8 @@ import {
   RECEIVER_SINKS,
   RECEIVER_SOURCES,
   RECEIVER_STATS,
-} from '../src/link/receiver-definition.js';
-import { Receiver } from '../src/link/receiver.js';
+} from '../src/receive/receiver-definition.js';
+import { Receiver } from '../src/receive/receiver.js';
 import { JPEG_XS_CAPS } from '../src/tr07/caps.js';
 import { INTEROP_STATS } from '../src/tr07/conformance.js';
 import { Tr07Depayloader } from '../src/tr07/depayloader.js';

@@ -6,8 +6,8 @@
  *       ! svtjpegxsenc quant-mode=uniform ! tr07pay stamp-profile=true ! udpsink port=5000
  */
 import { counter, defineElement } from '../src/host/definition.js';
-import { SENDER_PADS, SENDER_PROPERTIES, SENDER_STATS } from '../src/link/sender-definition.js';
-import { Sender } from '../src/link/sender.js';
+import { SENDER_PADS, SENDER_PROPERTIES, SENDER_STATS } from '../src/send/sender-definition.js';
+import { Sender } from '../src/send/sender.js';
 import { JPEG_XS_CAPS } from '../src/tr07/caps.js';
 import { INTEROP_STATS } from '../src/tr07/conformance.js';
 import { Tr07Payloader } from '../src/tr07/payloader.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 
 import { heapInUse } from '../../src/memory/heap.js';
-import { ProgramClock } from '../../src/link/program-clock.js';
+import { ProgramClock } from '../../src/receive/program-clock.js';
 import { audioCaps, MAPPINGS } from '../support/content.js';
 import { Link, MS } from '../support/link.js';
 import { random } from '../support/runner.js';

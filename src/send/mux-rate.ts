@@ -13,13 +13,13 @@ export interface Load {
   /** With the null packets that fill up a frame's last buffer. */
   readonly packetsPerFrame: number;
   /** Of audio and data, in packets a second. */
-  readonly companions: number;
+  readonly sideStreams: number;
 }
 
 /** In bit/s. It leaves room for a source that runs fast, and as much again to catch up. */
-export function leastRate({ period, packetsPerFrame, companions }: Load): number {
+export function leastRate({ period, packetsPerFrame, sideStreams }: Load): number {
   const packets =
-    ((packetsPerFrame * SECOND) / period + companions) * (1 + 2 * MAX_DRIFT) + OVERHEAD_RATE;
+    ((packetsPerFrame * SECOND) / period + sideStreams) * (1 + 2 * MAX_DRIFT) + OVERHEAD_RATE;
   return Math.ceil(Math.max(packets, SLOWEST)) * PACKET_SIZE * 8;
 }
 

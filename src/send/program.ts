@@ -5,10 +5,10 @@ import type { Multiplexer } from '../mpegts/multiplexer.js';
 import { nameStream, type Stream } from '../mpegts/psi.js';
 import type { VideoService } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
-import type { Companion } from './companion.js';
+import type { SideStream } from './side-stream.js';
 import type { FrameGrid } from './frame-grid.js';
 import { chooseRate } from './mux-rate.js';
-import type { Outlet } from './outlet.js';
+import type { DatagramOutput } from './datagram-output.js';
 import type { SenderSettings } from './sender-definition.js';
 
 function checkPids(settings: SenderSettings, streams: readonly Stream[]): void {
@@ -38,18 +38,18 @@ export class Program {
     private readonly host: Host,
     private readonly settings: SenderSettings,
     private readonly mux: Multiplexer,
-    private readonly outlet: Outlet,
-    private readonly companions: readonly Companion[],
+    private readonly output: DatagramOutput,
+    private readonly sideStreams: readonly SideStream[],
   ) {}
 
   /** Call before sending. */
   update(grid: FrameGrid): void {
-    const { service, companions, mux } = this;
-    const parts = [service, grid, ...companions.map(({ streams }) => streams)];
+    const { service, sideStreams, mux } = this;
+    const parts = [service, grid, ...sideStreams.map(({ streams }) => streams)];
     if (parts.every((part, index) => part === this.parts[index])) return;
     this.parts = parts;
 
-    const streams = companions.flatMap((companion) => companion.streams);
+    const streams = sideStreams.flatMap((sideStream) => sideStream.streams);
     if (service)
       streams.unshift({
         type: service.type,
@@ -61,12 +61,12 @@ export class Program {
     const announcement = JSON.stringify(streams);
     if (announcement !== this.announced) mux.announce(streams);
     this.announced = announcement;
-    mux.setLanes(companions.flatMap(({ lanes }) => lanes));
+    mux.setLanes(sideStreams.flatMap(({ lanes }) => lanes));
 
     const rate = chooseRate(this.settings['mux-rate'], {
       period: grid.period,
-      packetsPerFrame: (service?.packetsPerFrame ?? 0) + this.outlet.group - 1,
-      companions: companions.reduce((sum, companion) => sum + companion.packetRate(grid), 0),
+      packetsPerFrame: (service?.packetsPerFrame ?? 0) + this.output.group - 1,
+      sideStreams: sideStreams.reduce((sum, sideStream) => sum + sideStream.packetRate(grid), 0),
     });
     if (rate !== this.rate) mux.setRate(rate);
     this.rate = rate;

@@ -63,7 +63,7 @@ class FecPad {
   }
 }
 
-export class FecOutlet {
+export class FecOutput {
   private readonly pads: Map<number, FecPad>;
   private readonly encoder: FecEncoder;
   private time = 0;

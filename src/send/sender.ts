@@ -6,7 +6,7 @@ import type { OutgoingFrame, VideoPayloader } from '../mpegts/video.js';
 import { MILLISECOND } from '../time.js';
 import { AncSender } from './anc-sender.js';
 import { AudioSender } from './audio-sender.js';
-import { Outlet, type Carriage } from './outlet.js';
+import { DatagramOutput, type Carriage } from './datagram-output.js';
 import { Program } from './program.js';
 import { Scheduler } from './scheduler.js';
 import type { SenderSettings, SenderStats } from './sender-definition.js';
@@ -19,7 +19,7 @@ export interface SendingMapping<VideoStats> {
 
 export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
   private readonly mux: Multiplexer;
-  private readonly outlet: Outlet;
+  private readonly output: DatagramOutput;
   private readonly program: Program;
   private readonly scheduler: Scheduler;
   private readonly video: VideoPayloader<VideoStats>;
@@ -41,10 +41,17 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
     });
     this.audio = new AudioSender(host, settings['audio-pid']);
     this.anc = new AncSender(host, settings);
-    const companions = [this.audio, this.anc];
-    this.outlet = new Outlet(host, this.mux, settings, mapping.carriage);
-    this.program = new Program(host, settings, this.mux, this.outlet, companions);
-    this.scheduler = new Scheduler(host, settings, this.mux, this.outlet, this.program, companions);
+    const sideStreams = [this.audio, this.anc];
+    this.output = new DatagramOutput(host, this.mux, settings, mapping.carriage);
+    this.program = new Program(host, settings, this.mux, this.output, sideStreams);
+    this.scheduler = new Scheduler(
+      host,
+      settings,
+      this.mux,
+      this.output,
+      this.program,
+      sideStreams,
+    );
     this.video = mapping.payloader((frame) => {
       this.scheduler.add(frame);
     });
@@ -107,7 +114,7 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
 
     if (!scheduler.draining) return;
     this.ended = true;
-    this.outlet.finish();
+    this.output.finish();
     this.host.end();
   }
 
@@ -132,6 +139,6 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
   close(): void {
     for (const pad of this.pads.keys()) this.flush(pad, false);
     this.scheduler.reset();
-    this.outlet.close();
+    this.output.close();
   }
 }

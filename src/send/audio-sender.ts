@@ -18,7 +18,7 @@ import {
 import { RawAudio } from '../st302/raw-audio.js';
 import { MILLISECOND, SECOND } from '../time.js';
 import { AudioTrack } from './audio-track.js';
-import type { Companion } from './companion.js';
+import type { SideStream } from './side-stream.js';
 import type { FrameGrid, Period } from './frame-grid.js';
 
 const MAX_PIDS = 4;
@@ -46,7 +46,7 @@ interface Input {
   readonly owed: Period[];
 }
 
-export class AudioSender implements Companion {
+export class AudioSender implements SideStream {
   streams: readonly Stream[] = [];
   lanes: readonly PesLane[] = [];
 

@@ -4,7 +4,7 @@ import type { OutgoingFrame } from '../mpegts/video.js';
 import type { FrameGrid, Period } from './frame-grid.js';
 
 /** What travels beside the video, period by period: audio, or ancillary data. */
-export interface Companion {
+export interface SideStream {
   /** Its entries in the PMT. A new array means that they, the lanes or the rate have changed. */
   readonly streams: readonly Stream[];
   readonly lanes: readonly Lane[];

@@ -40,7 +40,7 @@ function isAllPackets(address: number, size: number): boolean {
   return true;
 }
 
-export class Inlet implements RtpSink {
+export class NetworkInput implements RtpSink {
   bytes = 0;
   /** When input that was part of the stream last came. */
   lastHeard = -Infinity;

@@ -11,10 +11,10 @@ import type { Multiplexer } from '../mpegts/multiplexer.js';
 import { PTS_TICK } from '../mpegts/packet.js';
 import type { OutgoingFrame } from '../mpegts/video.js';
 import { MILLISECOND, SECOND } from '../time.js';
-import type { Companion } from './companion.js';
+import type { SideStream } from './side-stream.js';
 import { FrameGrid, type Period } from './frame-grid.js';
 import { Lateness } from './lateness.js';
-import type { Outlet } from './outlet.js';
+import type { DatagramOutput } from './datagram-output.js';
 import type { Program } from './program.js';
 import type { SenderSettings } from './sender-definition.js';
 
@@ -50,9 +50,9 @@ export class Scheduler {
     private readonly host: Host,
     private readonly settings: SenderSettings,
     private readonly mux: Multiplexer,
-    private readonly outlet: Outlet,
+    private readonly output: DatagramOutput,
     private readonly program: Program,
-    private readonly companions: readonly Companion[],
+    private readonly sideStreams: readonly SideStream[],
   ) {
     this.latency = settings.latency * MILLISECOND;
     this.lateness = new Lateness(host);
@@ -64,11 +64,11 @@ export class Scheduler {
   }
 
   get idle(): boolean {
-    return !this.sending && this.frames.length === 0 && !this.companions.some(({ busy }) => busy);
+    return !this.sending && this.frames.length === 0 && !this.sideStreams.some(({ busy }) => busy);
   }
 
   add(frame: OutgoingFrame): void {
-    for (const companion of this.companions) companion.notice?.(frame);
+    for (const sideStream of this.sideStreams) sideStream.notice?.(frame);
     this.frames.push({ frame, time: frame.time ?? (this.host.live ? this.present : undefined) });
   }
 
@@ -83,7 +83,7 @@ export class Scheduler {
     this.stopSending();
     this.grid = this.waitingSince = undefined;
     this.noVideoBefore = -Infinity;
-    for (const companion of this.companions) companion.reset();
+    for (const sideStream of this.sideStreams) sideStream.reset();
   }
 
   advance(): void {
@@ -113,7 +113,7 @@ export class Scheduler {
 
     const noFrameDue = this.videoOver || grid.indexAt(this.noVideoBefore) > grid.next;
     const audioGoesOn = noFrameDue && !this.clocked && !this.idle;
-    if (!(head ?? audioGoesOn) || !this.companionsAreReady(grid, head?.frame)) return false;
+    if (!(head ?? audioGoesOn) || !this.sideStreamsAreReady(grid, head?.frame)) return false;
     if (index === grid.next) return this.beginFrame(grid, index);
 
     this.open(grid);
@@ -132,13 +132,13 @@ export class Scheduler {
     if (!head && (!this.videoOver || (grid && this.clocked))) return grid;
 
     const rate = head?.frame.service.rate ?? grid?.rate ?? AUDIO_ONLY_RATE;
-    const others = Math.min(...this.companions.map(({ earliest }) => earliest ?? Infinity));
+    const others = Math.min(...this.sideStreams.map(({ earliest }) => earliest ?? Infinity));
     const time = head ? (head.time ?? grid?.nextTime ?? 0) : others;
     if (time === Infinity) return grid;
 
     if (!grid || time - grid.nextTime > LONGEST_GAP) {
       const fresh = new FrameGrid(rate, time);
-      if (!grid && !this.clocked && !this.companionsAreReady(fresh)) return undefined;
+      if (!grid && !this.clocked && !this.sideStreamsAreReady(fresh)) return undefined;
 
       // Stored audio that starts before the picture is not cut off.
       const lead = this.host.live || time - others > LONGEST_GAP ? 0 : time - others;
@@ -153,11 +153,11 @@ export class Scheduler {
   }
 
   private jumpTo(grid: FrameGrid): void {
-    if (this.grid) for (const companion of this.companions) companion.reset();
+    if (this.grid) for (const sideStream of this.sideStreams) sideStream.reset();
     this.useGrid(grid);
     this.program.service = this.frames[0]?.frame.service ?? this.program.service;
     this.mux.startAt(grid.nextTime);
-    this.outlet.markDiscontinuity();
+    this.output.markDiscontinuity();
   }
 
   private useGrid(grid: FrameGrid): void {
@@ -168,10 +168,10 @@ export class Scheduler {
     this.delay = Math.max(this.delay, Math.ceil(delay / PTS_TICK));
   }
 
-  private companionsAreReady(grid: FrameGrid, frame?: OutgoingFrame): boolean {
+  private sideStreamsAreReady(grid: FrameGrid, frame?: OutgoingFrame): boolean {
     const { host } = this;
     const cutThrough = this.clocked && frame?.complete === false;
-    if (!cutThrough && !this.companions.every((companion) => companion.isReady(grid))) {
+    if (!cutThrough && !this.sideStreams.every((sideStream) => sideStream.isReady(grid))) {
       this.waitingSince ??= host.now;
       const deadline = this.clocked
         ? grid.nextTime + host.upstreamLatency + this.latency / 2
@@ -180,7 +180,7 @@ export class Scheduler {
         host.wakeAt(deadline);
         return false;
       }
-      if (!this.clocked) for (const companion of this.companions) companion.giveUp(grid);
+      if (!this.clocked) for (const sideStream of this.sideStreams) sideStream.giveUp(grid);
     }
     this.waitingSince = undefined;
     return true;
@@ -202,10 +202,10 @@ export class Scheduler {
   private open(grid: FrameGrid): void {
     const index = grid.next++;
     const period = this.periodAt(grid, index);
-    for (const companion of this.companions) {
-      companion.open(period);
-      if (this.videoOver && this.frames.length === 0 && companion.lag)
-        grid.steer(index, period.time + companion.lag);
+    for (const sideStream of this.sideStreams) {
+      sideStream.open(period);
+      if (this.videoOver && this.frames.length === 0 && sideStream.lag)
+        grid.steer(index, period.time + sideStream.lag);
     }
   }
 
@@ -231,7 +231,7 @@ export class Scheduler {
 
     this.frames.shift();
     this.program.service = frame.service;
-    for (const companion of this.companions) companion.accompany?.(frame, period);
+    for (const sideStream of this.sideStreams) sideStream.accompany?.(frame, period);
     frame.begin(period.pts);
     this.mux.video = frame;
     this.sending = { frame, end: Math.min(period.time + grid.period, grid.timeOf(index + 1)) };
@@ -282,9 +282,9 @@ export class Scheduler {
   }
 
   private send(grid: FrameGrid, until: number): void {
-    this.outlet.negotiate();
+    this.output.negotiate();
     this.program.update(grid);
-    for (const companion of this.companions) companion.feed(grid, this.mux.time);
-    this.outlet.send(until, this.sending?.frame.complete);
+    for (const sideStream of this.sideStreams) sideStream.feed(grid, this.mux.time);
+    this.output.send(until, this.sending?.frame.complete);
   }
 }

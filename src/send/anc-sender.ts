@@ -20,7 +20,7 @@ import {
   type AncPacket,
 } from '../st2038/packet.js';
 import { SECOND } from '../time.js';
-import type { Companion } from './companion.js';
+import type { SideStream } from './side-stream.js';
 import type { FrameGrid, Period } from './frame-grid.js';
 import type { SenderSettings } from './sender-definition.js';
 
@@ -45,7 +45,7 @@ function startOf({ time, duration }: Pick<Period, 'time' | 'duration'>): number 
   return time - duration / 4;
 }
 
-export class AncSender implements Companion {
+export class AncSender implements SideStream {
   streams: readonly Stream[] = [];
   readonly lanes: readonly [PesLane];
   /** There is no pad, or it has ended. */

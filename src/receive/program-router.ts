@@ -22,7 +22,7 @@ function named({ streams }: ProgramMap, name: string): Stream[] {
   return streams.filter((stream) => nameStream(stream) === name);
 }
 
-export class Streams<VideoStats> implements ProgramListener {
+export class ProgramRouter<VideoStats> implements ProgramListener {
   readonly demux = new Demultiplexer(this);
   readonly output: VideoOutput;
   readonly video: VideoDepayloader<VideoStats>;

@@ -17,7 +17,7 @@ import {
   RtpWriter,
 } from '../st2022/rtp.js';
 import { MILLISECOND } from '../time.js';
-import { FecOutlet } from './fec-outlet.js';
+import { FecOutput } from './fec-output.js';
 import type { SenderSettings } from './sender-definition.js';
 
 const RTP_CAPS = new Structure('application/x-rtp', {
@@ -43,11 +43,11 @@ export type Carriage = 'ts' | 'rtp';
 /** As on GStreamer's payloaders, this `ssrc` means a random one. */
 const RANDOM_SSRC = 0xffffffff;
 
-export class Outlet {
+export class DatagramOutput {
   /** The multiplex moves in groups of this many packets: one buffer, unless buffers are large. */
   group = 1;
 
-  private readonly fec: FecOutlet | undefined;
+  private readonly fec: FecOutput | undefined;
   private readonly band: Block;
   private rtp: RtpWriter | undefined;
   private negotiated = false;
@@ -62,7 +62,7 @@ export class Outlet {
     host.open('src');
     const { 'fec-columns': columns, 'fec-rows': rows } = settings;
     const directions = fecDirections(columns, rows);
-    if (directions.length > 0) this.fec = new FecOutlet(host, columns, rows, directions);
+    if (directions.length > 0) this.fec = new FecOutput(host, columns, rows, directions);
     host.noMorePads();
     this.band = Block.allocate(BAND * PAYLOAD_BYTES);
   }

@@ -3,18 +3,18 @@ import type { Host, InputBuffer, Processor, Run } from '../host/processor.js';
 import { Structure } from '../host/structure.js';
 import { Refusal } from '../refusal.js';
 import { MILLISECOND } from '../time.js';
-import { Inlet } from './inlet.js';
+import { NetworkInput } from './network-input.js';
 import { ProgramClock } from './program-clock.js';
 import type { ReceiverSettings, ReceiverStats } from './receiver-definition.js';
-import { Streams, type ReceivingMapping } from './streams.js';
+import { ProgramRouter, type ReceivingMapping } from './program-router.js';
 
 /** Once one path has ended, the other inputs are waited for until they are silent this long. */
 const LAST_WAIT = 300 * MILLISECOND;
 
 export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStats> {
   private readonly clock: ProgramClock;
-  private readonly streams: Streams<VideoStats>;
-  private readonly inlet: Inlet;
+  private readonly router: ProgramRouter<VideoStats>;
+  private readonly input: NetworkInput;
   /** Each sink pad, and whether it has ended. */
   private readonly pads = new Map<string, boolean>();
   /** How long live input may gather: it comes out of the latency. */
@@ -32,10 +32,10 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     const latency = settings.latency * MILLISECOND;
     this.gather = Math.min(latency / 8, 2 * MILLISECOND);
     this.clock = new ProgramClock(host, latency, settings['keep-backlog']);
-    this.streams = new Streams(host, settings, this.clock, mapping);
-    this.inlet = new Inlet(host, latency, this.streams.demux, this.clock, () => {
+    this.router = new ProgramRouter(host, settings, this.clock, mapping);
+    this.input = new NetworkInput(host, latency, this.router.demux, this.clock, () => {
       host.log('info', 'Another RTP stream takes over');
-      this.streams.breakOff();
+      this.router.breakOff();
       this.clock.interrupt();
     });
     host.setLatency(latency);
@@ -43,33 +43,33 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
 
   padAdded(pad: string): void {
     this.pads.set(pad, false);
-    this.inlet.setPad(pad, true);
+    this.input.setPad(pad, true);
   }
 
   padRemoved(pad: string): void {
     this.pads.delete(pad);
-    this.inlet.setPad(pad, false);
+    this.input.setPad(pad, false);
   }
 
   buffer(pad: string, buffer: InputBuffer): void {
     this.lastInput = this.host.now;
-    if (!this.ended) this.inlet.push(pad, buffer);
+    if (!this.ended) this.input.push(pad, buffer);
   }
 
   run(pad: string, run: Run): number {
     this.lastInput = this.host.now;
-    return this.ended ? 0 : this.inlet.pushRun(pad, run);
+    return this.ended ? 0 : this.input.pushRun(pad, run);
   }
 
   reconfigure(pad: string): void {
-    if (pad === 'video') this.streams.output.reconfigure();
+    if (pad === 'video') this.router.output.reconfigure();
   }
 
   flush(pad: string, whole: boolean): void {
     this.pads.set(pad, false);
     if (!whole) return;
-    this.inlet.reset();
-    this.streams.interrupt(false);
+    this.input.reset();
+    this.router.interrupt(false);
     this.clock.reset();
     this.ended = false;
   }
@@ -82,10 +82,10 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   advance(): void {
     const { host, pads } = this;
     if (this.ended) return;
-    this.inlet.advance();
-    this.streams.advance();
+    this.input.advance();
+    this.router.advance();
     if (host.live) this.watchSignal();
-    host.gatherFor(this.streams.output.givesSlices ? 0 : this.gather);
+    host.gatherFor(this.router.output.givesSlices ? 0 : this.gather);
 
     if (!pads.get('sink') && !pads.get('backup')) return;
     if ([...pads.values()].every(Boolean) || host.now >= this.lastInput + LAST_WAIT) this.finish();
@@ -93,17 +93,17 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   }
 
   wants(pad: string): boolean {
-    return this.ended || this.inlet.wants(pad);
+    return this.ended || this.input.wants(pad);
   }
 
   stats(): ReceiverStats & VideoStats {
-    const { demux, output, audio, anc, video } = this.streams;
+    const { demux, output, audio, anc, video } = this.router;
     return {
       format: output.format?.name ?? '',
       signal: Number(this.signal),
       'signal-losses': this.signalLosses,
       'clock-offset': this.clock.offsetPpm,
-      ...this.inlet.stats(),
+      ...this.input.stats(),
       packets: demux.packetCount,
       'sync-losses': demux.syncLosses,
       'continuity-errors': demux.continuityErrors,
@@ -116,14 +116,14 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   }
 
   close(): void {
-    this.inlet.close();
-    this.streams.close();
+    this.input.close();
+    this.router.close();
   }
 
   private watchSignal(): void {
     const { host, settings } = this;
     const deadline =
-      this.inlet.lastHeard + (settings['signal-timeout'] + settings.latency) * MILLISECOND;
+      this.input.lastHeard + (settings['signal-timeout'] + settings.latency) * MILLISECOND;
     const signal = host.now < deadline;
     if (signal) host.wakeAt(deadline);
     if (signal === this.signal) return;
@@ -132,30 +132,30 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     host.post(new Structure(signal ? 'signal-found' : 'signal-lost'));
     if (signal) return;
     this.signalLosses++;
-    this.inlet.drain();
-    this.streams.breakOff();
+    this.input.drain();
+    this.router.breakOff();
   }
 
   private finish(): void {
-    const { streams } = this;
+    const { router } = this;
     this.ended = true;
-    this.inlet.drain();
+    this.input.drain();
     // A live stream is stopped wherever it happens to be, and half a frame is no damage.
-    if (this.host.live) streams.video.interrupt(false);
-    streams.interrupt(true);
+    if (this.host.live) router.video.interrupt(false);
+    router.interrupt(true);
 
     // A live link may be stopped before anything came, and that is no fault of the input.
-    if (streams.program === undefined && this.host.live) streams.output.open(undefined);
-    else if (streams.program === undefined) throw new Refusal(this.whyNoProgram());
-    if (streams.output.counts.frames === 0 && streams.output.complaint)
-      throw new Refusal(streams.output.complaint);
-    streams.audio.gap(0, 0);
+    if (router.program === undefined && this.host.live) router.output.open(undefined);
+    else if (router.program === undefined) throw new Refusal(this.whyNoProgram());
+    if (router.output.counts.frames === 0 && router.output.complaint)
+      throw new Refusal(router.output.complaint);
+    router.audio.gap(0, 0);
     this.host.end();
   }
 
   private whyNoProgram(): string {
-    const { demux } = this.streams;
-    if (this.inlet.bytes === 0)
+    const { demux } = this.router;
+    if (this.input.bytes === 0)
       return 'The input ended before any data came. Check the file or the source.';
     if (demux.packetCount === 0)
       return 'The input is no transport stream of 188-byte packets. Check the file or the source.';
