@@ -3,9 +3,11 @@ import { extname } from 'node:path';
 
 import { Refusal } from '../refusal.js';
 import { barsFile, hasBars } from '../tr07/bars.js';
-import { cardNumber, modeOf } from './decklink.js';
+import { capture, type CaptureOptions } from './capture.js';
+import { converter, encoding } from './codec.js';
+import { cardNumber } from './decklink.js';
 import { capsFieldsOf, parseFormat, type Format } from './format.js';
-import { handOn, MAPPINGS, type Contents, type Mapping } from './mapping.js';
+import { handOn, MAPPINGS, type Contents } from './mapping.js';
 import { chain, configured, element, type Chain, type Link } from './pipeline.js';
 
 export const DEFAULT_FORMAT = '720p50';
@@ -13,18 +15,11 @@ export const DEFAULT_FORMAT = '720p50';
 /** The name of the element that repeats the bars. It takes no notice of EOS. */
 export const STILL = 'still';
 
-export interface SourceOptions {
-  readonly mapping: Mapping;
+export interface SourceOptions extends CaptureOptions {
   /** `bars`, `decklink`, `decklink:1`, or a file's path. The default is bars. */
   readonly source?: string | undefined;
   /** As `parseFormat` takes it. */
   readonly format?: string | undefined;
-  /** Of audio. 0 is none, and the default is 2, or all of a file's. */
-  readonly channels?: number | undefined;
-  /** Bits per pixel of JPEG XS. The default is 3. */
-  readonly bpp?: number | undefined;
-  /** Whether `svtjpegxsenc` can turn raw mode off, as it can from GStreamer 1.30 on. */
-  readonly encoderHasRawSwitch?: boolean | undefined;
   /** Given for a file that is a recording in this mapping, which is sent as it is. */
   readonly recording?: Contents | undefined;
 }
@@ -37,34 +32,6 @@ export function bareKindOf(path: string): 'codestreams' | 'v210' | undefined {
     : ['.raw', '.v210'].includes(extension)
       ? 'v210'
       : undefined;
-}
-
-function converter(formats: string): Link[] {
-  return [
-    element('videoconvert', { dither: 'none', 'n-threads': 0 }),
-    `video/x-raw,format=${formats}`,
-  ];
-}
-
-/** From raw video to the sender. */
-function encoding({ mapping, bpp = 3, encoderHasRawSwitch }: SourceOptions): Link[] {
-  if (mapping === 'rdd37') return ['sender.video'];
-  const encoder = element('svtjpegxsenc', {
-    ...{
-      'bits-per-pixel': bpp,
-      'decomp-h': 5,
-      'decomp-v': 2,
-      'slice-height': 16,
-      'quant-mode': 'uniform',
-    },
-    ...(encoderHasRawSwitch ? { 'coding-raw': false, 'cap-compat': true } : {}),
-  });
-  return [
-    ...converter('I422_10LE'),
-    element('queue', { 'max-size-buffers': 2, 'max-size-bytes': 0 }),
-    encoder,
-    'sender.video',
-  ];
 }
 
 function audioCaps(channels: number | undefined): string {
@@ -104,35 +71,6 @@ function bars(options: SourceOptions, format: Format): Chain[] {
   return channels === 0
     ? [video]
     : [video, chain('1 kHz at −18 dBFS', tone, audioCaps(channels), 'sender.audio_0')];
-}
-
-function capture(options: SourceOptions, device: number, format: Format | undefined): Chain[] {
-  const { channels = 2 } = options;
-  if (![0, 2, 8, 16].includes(channels))
-    throw new Refusal(`DeckLink captures 2, 8 or 16 channels, not ${channels}.`);
-
-  const video = element('decklinkvideosrc', {
-    'device-number': device,
-    mode: modeOf(format),
-    // The card can only find the mode if it may choose the depth too.
-    'video-format': format ? '10bit-yuv' : 'auto',
-    'output-cc': true,
-    'output-afd-bar': true,
-  });
-  const audio = element('decklinkaudiosrc', { 'device-number': device, channels });
-  return [
-    chain('The picture, with its captions, AFD and time code', video, encoding(options)),
-    ...(channels > 0
-      ? [
-          chain(
-            'The embedded audio, with all 24 bits',
-            audio,
-            'audio/x-raw,format=S32LE',
-            'sender.audio_0',
-          ),
-        ]
-      : []),
-  ];
 }
 
 function bareFile(options: SourceOptions, file: Link, format: Format | undefined): Chain[] {

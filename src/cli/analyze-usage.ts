@@ -1,0 +1,35 @@
+/** The arguments, flags and help of `sdi-ts analyze`. */
+import type { Command } from 'commander';
+
+import type { AnalyzeFlags } from './analyze.js';
+import { examples, seconds, whole } from './flags.js';
+
+export function addAnalyze(program: Command): void {
+  program
+    .command('analyze')
+    .alias('analyse')
+    .description('check a stream against TR 101 290, and RDD 37 or TR-07')
+    .argument('<input>', 'a transport stream file, a pcap or pcapng capture, or an address')
+    .option('--all', 'list the checks that passed too')
+    .option('--html <file>', 'write a report with plots and a picture')
+    .option('--json', 'print the report as JSON')
+    .option(
+      '--port <port>',
+      'in a capture, the stream to take (default: the first)',
+      whole(1, 65535),
+    )
+    .option('-d, --duration <seconds>', 'how long to listen to an address', seconds, 5)
+    .option('--interface <name>', 'the network interface for multicast')
+    .addHelpText(
+      'after',
+      examples(
+        'analyze link.mpegts --html report.html',
+        'analyze capture.pcapng.gz --port 5000',
+        'analyze rtp://239.1.1.1:5000',
+      ),
+    )
+    .addHelpText('after', '\nExit status: 0 conformant, 1 faults found, 2 unreadable')
+    .action(async (input: string, flags: AnalyzeFlags) => {
+      process.exitCode = await (await import('./analyze.js')).analyze(input, flags);
+    });
+}
