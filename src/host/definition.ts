@@ -32,6 +32,8 @@ export type Property = { readonly blurb: string } & (
 export interface Stat {
   readonly type: 'counter' | 'gauge' | 'text';
   readonly blurb: string;
+  /** For a counter of trouble: what a status calls it, after the number, as in "3 lost frames". */
+  readonly fault?: string;
 }
 
 export type Properties = Readonly<Record<string, Property>>;
@@ -81,6 +83,14 @@ export function defineElement<const P extends Properties, const S extends Stats>
 
 export function counter(blurb: string): { type: 'counter'; blurb: string } {
   return { type: 'counter', blurb };
+}
+
+/** A counter that rises when picture, sound or data is lost or altered. */
+export function fault(
+  label: string,
+  blurb: string,
+): { type: 'counter'; blurb: string; fault: string } {
+  return { type: 'counter', blurb, fault: label };
 }
 
 export function gauge(blurb: string): { type: 'gauge'; blurb: string } {
