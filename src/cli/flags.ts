@@ -1,6 +1,7 @@
 /** Flags that more than one command has, and readers for their values. */
 import { InvalidArgumentError, type Command } from 'commander';
 
+import { hex } from '../bytes.js';
 import { parseMapping } from '../pipeline/mapping-name.js';
 
 /** Takes 2.5 and 2,5, and 270M or 1.5G. */
@@ -26,6 +27,20 @@ export function whole(least: number, most: number): (text: string) => number {
 
 export const seconds = number(0.1, 1e9);
 
+/** Takes 256 and 0x100, as transport stream tools print them. */
+function identifier(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = /^(\d+|0x[\da-f]+)$/i.test(text.trim()) ? Number(text) : NaN;
+    if (value >= least && value <= most) return value;
+    throw new InvalidArgumentError(
+      `Give a number from ${least} to ${most}, or from ${hex(least, 4)} to ${hex(most, 4)}.`,
+    );
+  };
+}
+
+export const pid = identifier(0x10, 0x1ffe);
+export const programNumber = identifier(1, 0xffff);
+
 export function withLinkFlags(command: Command, mappingHelp: string): Command {
   return command
     .option('-m, --mapping <name>', mappingHelp, parseMapping)
@@ -33,7 +48,7 @@ export function withLinkFlags(command: Command, mappingHelp: string): Command {
     .option('--interface <name>', 'the network interface for multicast')
     .option('--backup-interface <name>', 'the same for the second path')
     .option('-d, --duration <seconds>', 'stop after this long', seconds)
-    .option('--metrics <[host:]port>', 'serve /metrics and /health; on loopback without a host')
+    .option('--metrics <[host:]port>', 'serve the status page and metrics; on loopback without a host')
     .option('--json', 'print the statistics each second, as lines of JSON')
     .option('--print', 'print the equal gst-launch-1.0 line instead');
 }
