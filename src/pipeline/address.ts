@@ -1,9 +1,10 @@
 /** Network addresses, as people type them for VLC, FFmpeg and GStreamer. */
 import { Refusal } from '../refusal.js';
+import { parseAddressOptions, type AddressOptions } from './address-options.js';
 
 export const DEFAULT_ADDRESS = 'rtp://127.0.0.1:5004';
 
-export interface Address {
+export interface Address extends AddressOptions {
   /** `udp` is a transport stream without RTP. A receiver takes either, whichever this says. */
   readonly scheme: 'rtp' | 'udp' | 'srt';
   /** Empty for "any", as in `udp://@:5000`. */
@@ -11,7 +12,7 @@ export interface Address {
   readonly port: number;
   /** The one sender to take a multicast group from, as in `rtp://10.0.0.1@232.1.1.1:5000`. */
   readonly source: string | undefined;
-  /** What follows the `?`, for SRT to read. */
+  /** What follows the `?`. SRT reads it for itself. */
   readonly query: string;
 }
 
@@ -44,17 +45,26 @@ export function parseAddress(text: string): Address {
   const isIpv4 = /^((25[0-5]|(2[0-4]|1\d|[1-9])?\d)(\.(?!$)|$)){4}$/.test(host);
   if (/^[\d.]+$/.test(host) && !isIpv4)
     throw refuse('needs four numbers from 0 to 255, with no leading zeros');
-  if (scheme !== 'srt' && !/^(pkt_size=1316|)$/.test(query)) {
-    throw new Refusal(
-      `Only srt:// addresses take options, and "${text}" has some. See --help for the flags.`,
-    );
-  }
 
   const bare = (name: string): string => name.replace(/^\[|\]$/g, '');
-  return { scheme, host: bare(host), port, source: bare(source) || undefined, query };
+  const options = scheme === 'srt' ? {} : parseAddressOptions(query);
+  return { scheme, host: bare(host), port, source: bare(source) || undefined, query, ...options };
+}
+
+export function isMulticast(host: string): boolean {
+  return /^(2(2[4-9]|3\d)\.\d|ff\w\w:)/i.test(host);
+}
+
+/** The only senders to take, however they were written. */
+export function sourcesOf({ source, sources = [] }: Address): readonly string[] {
+  return source === undefined ? sources : [source, ...sources];
 }
 
 /** Without the query, which may hold a passphrase. */
-export function nameAddress({ scheme, host, port }: Address): string {
+export function nameAddress({
+  scheme,
+  host,
+  port,
+}: Pick<Address, 'scheme' | 'host' | 'port'>): string {
   return `${scheme}://${host.includes(':') ? `[${host}]` : host}:${port}`;
 }

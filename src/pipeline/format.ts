@@ -1,4 +1,4 @@
-/** Video formats, as people type them: 1080i50, 1080i25, 1080p59.94, 1080P5994, PAL, 320x180p25. */
+/** Video formats, as people type them: 1080i50, 1080/50i, 1080p59.94, 1080PsF25, PAL, 320x180p25. */
 import { nameFormat } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
 import { formatRate, type Fraction } from '../time.js';
@@ -36,14 +36,22 @@ function parseRate(text: string): Fraction | undefined {
     : undefined;
 }
 
-/** An interlaced rate above 30 counts fields, so 1080i50 and 1080i25 are one format. */
-export function parseFormat(text: string): Format {
-  const tidy = text
+/** Brings the other spellings to size, scan and rate. Segmented frames are progressive pictures. */
+function respell(text: string): string {
+  return text
+    .trim()
     .toLowerCase()
-    .replace(/\s/g, '')
     .replace(',', '.')
+    .replace(/p?sf/, 'p')
+    .replace(/^(.*?\d)[\s@/_-]+(\d[\d.]*)\s*([pi])$/, '$1$3$2')
+    .replace(/\s/g, '')
     .replace(/^pal$/, '576i')
     .replace(/^ntsc$/, '486i');
+}
+
+/** An interlaced rate above 30 counts fields, so 1080i50 and 1080i25 are one format. */
+export function parseFormat(text: string): Format {
+  const tidy = respell(text);
   const ambiguous = (why: string): Refusal =>
     new Refusal(`The format "${text}" is ambiguous: ${why}.`);
   if (/^(hd|uhd|[248]k)/.test(tidy)) throw ambiguous('give the lines, as in 1080p50 or 2160p59.94');
