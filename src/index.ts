@@ -13,6 +13,8 @@ export type { Contents, Mapping } from './pipeline/mapping.js';
 export { chain, configured, element, Pipeline, type Chain } from './pipeline/pipeline.js';
 export { receivePipeline, type ReceiveOptions } from './pipeline/receive.js';
 export { RECIPES, type Recipe } from './pipeline/recipes.js';
+export { readSession, type SessionAddresses } from './pipeline/sdp/read.js';
+export { describeSession, type SessionOptions } from './pipeline/sdp/write.js';
 export { sendPipeline, type SendOptions } from './pipeline/send.js';
 
 // The elements and the analyzer, without GStreamer.
@@ -26,7 +28,7 @@ export { Runner, type BufferInfo, type RunnerOptions } from './host/runner.js';
 export { Refusal } from './refusal.js';
 
 // Elements of your own.
-export { counter, defineElement, gauge, type ElementDefinition } from './host/definition.js';
+export { counter, defineElement, fault, gauge, type ElementDefinition } from './host/definition.js';
 export type { Meta } from './host/metas.js';
 export {
   BufferFlag,
