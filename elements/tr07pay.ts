@@ -5,7 +5,7 @@
  *       ! video/x-raw,format=I422_10LE,width=1920,height=1080,framerate=50/1 \
  *       ! svtjpegxsenc quant-mode=uniform ! tr07pay stamp-profile=true ! udpsink port=5000
  */
-import { counter, defineElement } from '../src/host/definition.js';
+import { defineElement, fault } from '../src/host/definition.js';
 import { SENDER_PADS, SENDER_PROPERTIES, SENDER_STATS } from '../src/send/sender-definition.js';
 import { Sender } from '../src/send/sender.js';
 import { JPEG_XS_CAPS } from '../src/tr07/caps.js';
@@ -55,7 +55,10 @@ export default defineElement({
   stats: {
     ...SENDER_STATS,
     ...INTEROP_STATS,
-    'frames-broken': counter('Input frames that were cut short or did not end in EOC'),
+    'frames-broken': fault(
+      'broken frames',
+      'Input frames that were cut short or did not end in EOC',
+    ),
   },
 
   create: (host, settings) =>

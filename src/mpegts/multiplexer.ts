@@ -15,7 +15,6 @@ import { sectionPayloads } from './sections.js';
 /** Half of what any edition of TR 101 290 allows, which leaves room for waiting on other lanes. */
 const PCR_INTERVAL = 20 * MILLISECOND;
 const TABLE_INTERVAL = 50 * MILLISECOND;
-const PROGRAM = 1;
 
 /** Packets a second for the PCR, a PAT and a PMT of up to two packets. */
 export const OVERHEAD_RATE = SECOND / PCR_INTERVAL + (3 * SECOND) / TABLE_INTERVAL;
@@ -34,7 +33,9 @@ export interface VideoPackets {
   write(address: number, count: number, writer: PidWriter): void;
 }
 
+/** The program's number, and the PIDs that the multiplexer itself writes. */
 export interface Pids {
+  readonly program: number;
   readonly pmt: number;
   readonly pcr: number;
   readonly video: number;
@@ -53,11 +54,12 @@ class TableLane implements Lane {
   }
 
   announce(streams: readonly Stream[]): void {
-    const map = { program: PROGRAM, version: this.version++ & 31, pcrPid: this.pids.pcr, streams };
+    const { program, pmt, pcr } = this.pids;
+    const map = { program, version: this.version++ & 31, pcrPid: pcr, streams };
     const packetsOf = (writer: PidWriter, section: Uint8Array): typeof this.packets =>
       sectionPayloads(section).map((payload, n) => ({ writer, payload, first: n === 0 }));
     this.packets = [
-      ...packetsOf(this.pat, writePat(PROGRAM, this.pids.pmt)),
+      ...packetsOf(this.pat, writePat(program, pmt)),
       ...packetsOf(this.pmt, writePmt(map)),
     ];
     this.restart();

@@ -2,6 +2,7 @@
 import { hex } from '../bytes.js';
 import type { Host } from '../host/processor.js';
 import type { Multiplexer } from '../mpegts/multiplexer.js';
+import { NULL_PID } from '../mpegts/packet.js';
 import { nameStream, type Stream } from '../mpegts/psi.js';
 import type { VideoService } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
@@ -14,6 +15,11 @@ import type { SenderSettings } from './sender-definition.js';
 function checkPids(settings: SenderSettings, streams: readonly Stream[]): void {
   const users = new Map([[settings['pmt-pid'], 'the PMT']]);
   const claim = (pid: number, user: string): void => {
+    if (pid >= NULL_PID)
+      throw new Refusal(
+        `${user} would get PID ${hex(pid, 4)}, but the last is ${hex(NULL_PID - 1, 4)}. ` +
+          'Lower audio-pid: each further audio stream takes the next PID.',
+      );
     const other = users.get(pid);
     if (other)
       throw new Refusal(

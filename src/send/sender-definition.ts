@@ -1,12 +1,14 @@
 /** The pads, properties and statistics that both senders have. */
 import {
   counter,
+  fault,
   gauge,
   type PadTemplate,
   type Properties,
   type SettingsOf,
   type StatsOf,
 } from '../host/definition.js';
+import { NULL_PID } from '../mpegts/packet.js';
 import { ANC_CAPS } from '../st2038/packet.js';
 import { AUDIO_INPUT_CAPS } from '../st302/raw-audio.js';
 
@@ -14,7 +16,7 @@ function pid<const Default extends number>(
   value: Default,
   blurb: string,
 ): { type: 'uint'; default: Default; min: number; max: number; blurb: string } {
-  return { type: 'uint', default: value, min: 0x10, max: 0x1ff0, blurb };
+  return { type: 'uint', default: value, min: 0x10, max: NULL_PID - 1, blurb };
 }
 
 export const SENDER_PADS = {
@@ -71,6 +73,13 @@ export const SENDER_PROPERTIES = {
     max: 1000,
     blurb: "From a frame's first packet to its PTS, in ms (0 = two frames and 2 ms)",
   },
+  'program-number': {
+    type: 'uint',
+    default: 1,
+    min: 1,
+    max: 0xffff,
+    blurb: 'Number of the program in the PAT and the PMT',
+  },
   'pmt-pid': pid(0x20, 'PID of the program map table'),
   'pcr-pid': pid(0x1ff, 'PID of the PCR; it may be the video PID'),
   'video-pid': pid(0x100, 'PID of the video'),
@@ -126,18 +135,29 @@ export const SENDER_STATS = {
   rate: gauge('Transport stream rate in bit/s'),
   packets: counter('Transport packets sent'),
   'null-packets': counter('Null packets among them'),
+  signal: gauge('1 while video arrives; 0 while it is absent or flagged GAP'),
+  'signal-losses': fault('signal losses', 'Times that the signal was lost'),
   frames: counter('Frames sent'),
-  'frames-missing': counter('Frame periods for which no frame came'),
-  'frames-late': counter('Live frames sent after their presentation time'),
-  'frames-dropped': counter('Live frames that came too late to send'),
-  'audio-gaps': counter('Breaks in the audio timestamps'),
+  'frames-missing': fault('missing frames', 'Frame periods for which no frame came'),
+  'frames-late': fault('late frames', 'Live frames sent after their presentation time'),
+  'frames-dropped': fault('dropped frames', 'Live frames that came too late to send'),
+  'audio-gaps': fault('audio gaps', 'Breaks in the audio timestamps'),
   'audio-silence': counter('Samples of silence sent where a pad had none'),
-  'audio-dropped': counter('Samples that came after their time had been sent'),
+  'audio-dropped': fault('dropped samples', 'Samples that came after their time had been sent'),
   'anc-packets': counter('Ancillary packets sent'),
-  'anc-faults': counter('Those with wrong parity or checksum, and input that was no packet'),
+  'anc-faults': fault(
+    'faulty ancillary packets',
+    'Those with wrong parity or checksum, and input that was no packet',
+  ),
   'anc-excluded': counter('Embedded audio, audio control and EDH packets left out'),
-  'anc-overloads': counter('Packets past the limit of TR-07 Table 4, sent late'),
-  'anc-dropped': counter('Packets dropped because a second of them was already waiting'),
+  'anc-overloads': fault(
+    'late ancillary packets',
+    'Packets past the limit of TR-07 Table 4, sent late',
+  ),
+  'anc-dropped': fault(
+    'dropped ancillary packets',
+    'Packets dropped because a second of them was already waiting',
+  ),
 };
 
 export type SenderSettings = SettingsOf<typeof SENDER_PROPERTIES>;

@@ -7,6 +7,8 @@ import { MILLISECOND } from '../time.js';
 import { AncSender } from './anc-sender.js';
 import { AudioSender } from './audio-sender.js';
 import { DatagramOutput, type Carriage } from './datagram-output.js';
+import { FieldOrder } from './field-order.js';
+import { InputSignal } from './input-signal.js';
 import { Program } from './program.js';
 import { Scheduler } from './scheduler.js';
 import type { SenderSettings, SenderStats } from './sender-definition.js';
@@ -23,6 +25,8 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
   private readonly program: Program;
   private readonly scheduler: Scheduler;
   private readonly video: VideoPayloader<VideoStats>;
+  private readonly fieldOrder = new FieldOrder();
+  private readonly signal: InputSignal;
   private readonly audio: AudioSender;
   private readonly anc: AncSender;
   /** Each sink pad, and whether it has ended. */
@@ -35,10 +39,12 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
     mapping: SendingMapping<VideoStats>,
   ) {
     this.mux = new Multiplexer({
+      program: settings['program-number'],
       pmt: settings['pmt-pid'],
       pcr: settings['pcr-pid'],
       video: settings['video-pid'],
     });
+    this.signal = new InputSignal(host);
     this.audio = new AudioSender(host, settings['audio-pid']);
     this.anc = new AncSender(host, settings);
     const sideStreams = [this.audio, this.anc];
@@ -71,12 +77,13 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
   }
 
   caps(pad: string, caps: Structure): void {
-    if (pad === 'video') this.video.caps(caps);
+    if (pad === 'video') this.video.caps(this.fieldOrder.fromCaps(caps));
     else if (pad !== 'anc') this.audio.setCaps(pad, caps);
   }
 
   buffer(pad: string, buffer: InputBuffer): void {
-    if (pad === 'video') this.video.buffer(buffer);
+    if (pad === 'video' || !this.pads.has('video')) this.signal.notice(buffer.flags);
+    if (pad === 'video') this.pushVideo(buffer);
     else if (pad === 'anc') this.anc.push(buffer);
     else this.audio.push(pad, buffer);
   }
@@ -111,6 +118,7 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
     scheduler.videoOver = this.pads.get('video') ?? true;
     scheduler.draining = this.pads.size > 0 && [...this.pads.values()].every(Boolean);
     scheduler.advance();
+    if (!scheduler.videoOver || !this.pads.has('video')) this.signal.watch();
 
     if (!scheduler.draining) return;
     this.ended = true;
@@ -129,6 +137,7 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
       rate: this.program.rate,
       packets: this.mux.packets,
       'null-packets': this.mux.nullPackets,
+      ...this.signal.stats(),
       ...this.scheduler.counts,
       ...this.audio.stats(),
       ...this.anc.counts,
@@ -140,5 +149,11 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
     for (const pad of this.pads.keys()) this.flush(pad, false);
     this.scheduler.reset();
     this.output.close();
+  }
+
+  private pushVideo(buffer: InputBuffer): void {
+    const caps = this.fieldOrder.fromFlags(buffer.flags);
+    if (caps) this.video.caps(caps);
+    this.video.buffer(buffer);
   }
 }
