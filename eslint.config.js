@@ -7,7 +7,7 @@ export default defineConfig(
   js.configs.recommended,
   {
     files: ['**/*.ts'],
-    ignores: ['test/**', 'src/kernels/**', 'vitest.config.ts'],
+    ignores: ['test/**', 'src/**/kernels/**', 'vitest.config.ts'],
     extends: [tseslint.configs.strictTypeChecked, tseslint.configs.stylisticTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -20,13 +20,13 @@ export default defineConfig(
   },
   {
     // Tests have no annotations to check by, and kernels are AssemblyScript.
-    files: ['test/**/*.{ts,js}', 'src/kernels/**/*.ts', 'vitest.config.ts'],
+    files: ['test/**/*.{ts,js}', 'src/**/kernels/**/*.ts', 'vitest.config.ts'],
     extends: [tseslint.configs.recommended],
     rules: { 'no-undef': 'off' },
   },
   {
     // TypeScript's parser knows no decorators on functions.
-    files: ['src/kernels/**/*.ts'],
+    files: ['src/**/kernels/**/*.ts'],
     processor: {
       meta: { name: 'assemblyscript' },
       preprocess: (source) => [source.replaceAll('@inline', '')],

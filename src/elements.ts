@@ -3,12 +3,19 @@ import rdd37demux from '../elements/rdd37demux.js';
 import rdd37mux from '../elements/rdd37mux.js';
 import tr07depay from '../elements/tr07depay.js';
 import tr07pay from '../elements/tr07pay.js';
+import { builtInCodec } from './built-in-codec.js';
 import type { ElementDefinition } from './host/definition.js';
 import { registerElements } from './host/node-gtk.js';
 
 export { rdd37demux, rdd37mux, tr07depay, tr07pay };
 
-export const ELEMENTS: readonly ElementDefinition[] = [rdd37mux, rdd37demux, tr07pay, tr07depay];
+export const ELEMENTS: readonly ElementDefinition[] = [
+  rdd37mux,
+  rdd37demux,
+  tr07pay,
+  tr07depay,
+  ...(builtInCodec?.elements ?? []),
+];
 
 /**
  * Makes the elements, and any of your own, known to GStreamer in this process, which it

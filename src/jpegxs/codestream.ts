@@ -11,11 +11,15 @@ import { MIB } from '../memory/layout.js';
 
 export const SOC = 0xff10;
 export const EOC = 0xff11;
-const PIH = 0xff12;
-const CDT = 0xff13;
-const WGT = 0xff14;
-const SLH = 0xff20;
-const CAP = 0xff50;
+export const PIH = 0xff12;
+export const CDT = 0xff13;
+export const WGT = 0xff14;
+export const COM = 0xff15;
+export const SLH = 0xff20;
+export const CAP = 0xff50;
+
+/** The marker, its length and the slice's number. */
+export const SLICE_HEADER_SIZE = 6;
 
 /** The first four bytes of every codestream. */
 export const SIGNATURE = Uint8Array.of(SOC >> 8, SOC & 0xff, CAP >> 8, CAP & 0xff);
@@ -30,50 +34,72 @@ export interface Component {
   readonly sy: number;
 }
 
-/** The picture header, under the standard's names, and what else comes before the first slice. */
-export interface CodestreamHeader {
-  /** From SOC to EOC inclusive; 0 if the rate is variable. */
-  readonly Lcod: number;
-  readonly Ppih: number;
-  readonly Plev: number;
-  readonly Wf: number;
-  readonly Hf: number;
-  readonly Cw: number;
-  readonly Hsl: number;
-  readonly Cpih: number;
-  readonly NLx: number;
-  readonly NLy: number;
-  readonly Rl: number;
-  readonly Qpih: number;
+/** The fields of the picture header in their order, under the standard's names, with their bits. */
+export const PIH_FIELDS = {
+  /** Bytes from SOC to EOC inclusive; 0 if the rate is variable. */
+  Lcod: 32,
+  Ppih: 16,
+  Plev: 16,
+  Wf: 16,
+  Hf: 16,
+  /** The width of a column of precincts; 0 if they span the picture. */
+  Cw: 16,
+  /** Rows of precincts in a slice. */
+  Hsl: 16,
+  Nc: 8,
+  /** Coefficients in a group, and groups to a significance flag. */
+  Ng: 8,
+  Ss: 8,
+  /** Bits of working precision, of fraction, and of a raw count. */
+  Bw: 8,
+  Fq: 4,
+  Br: 4,
+  Fslc: 1,
+  Ppoc: 3,
+  /** The colour transform: 0 none, 1 RCT. */
+  Cpih: 4,
+  /** Wavelet levels across and down. */
+  NLx: 4,
+  NLy: 4,
+  /** 1 forces long packet headers. */
+  Lh: 1,
+  /** 1 lets raw mode vary between the packets of a band. */
+  Rl: 1,
+  /** The quantizer: 0 deadzone, 1 uniform. */
+  Qpih: 2,
+  /** 1 if signs are sent apart from the magnitudes. */
+  Fs: 2,
+  /** What a skipped group stands for: 0 the predicted count, 1 no data. */
+  Rm: 2,
+} as const;
+
+export type PictureHeader = { readonly [Field in keyof typeof PIH_FIELDS]: number };
+
+/** The picture header, and what else comes before the first slice. */
+export interface CodestreamHeader extends PictureHeader {
   readonly components: readonly Component[];
   readonly bands: number;
+  /** Where each marker before the first slice is. */
+  readonly markers: ReadonlyMap<number, number>;
   /** Where the PIH marker is, and where the first slice starts. */
   readonly pihAt: number;
   readonly size: number;
 }
 
-function readPictureHeader(
-  segment: Uint8Array,
-): Omit<CodestreamHeader, 'components' | 'bands' | 'pihAt' | 'size'> {
+function readPictureHeader(segment: Uint8Array): PictureHeader {
   const bits = new BitReader(segment);
-  const after = (skipped: number, width: number): number => {
-    bits.skip(skipped);
-    return bits.read(width);
-  };
-  return {
-    Lcod: bits.read(32),
-    Ppih: bits.read(16),
-    Plev: bits.read(16),
-    Wf: bits.read(16),
-    Hf: bits.read(16),
-    Cw: bits.read(16),
-    Hsl: bits.read(16),
-    Cpih: after(44, 4), // Nc, Ng, Ss, Bw, Fq, Br, Fslc, Ppoc
-    NLx: bits.read(4),
-    NLy: bits.read(4),
-    Rl: after(1, 1), // Lh
-    Qpih: bits.read(2),
-  };
+  const fields = Object.entries(PIH_FIELDS).map(([name, width]) => [name, bits.read(width)]);
+  return Object.fromEntries(fields) as PictureHeader;
+}
+
+/** What follows the length of this marker's segment. It is empty if there is no such segment. */
+export function segmentOf(
+  bytes: Uint8Array,
+  markers: CodestreamHeader['markers'],
+  marker: number,
+): Uint8Array {
+  const at = markers.get(marker);
+  return at === undefined ? new Uint8Array() : bytes.subarray(at + 4, at + 2 + u16(bytes, at + 2));
 }
 
 function readComponents(segment: Uint8Array): Component[] {
@@ -95,13 +121,11 @@ export function readHeader(bytes: Uint8Array): CodestreamHeader | 'incomplete' |
     found.set(u16(bytes, at), at);
   }
 
-  const segment = (marker: number): Uint8Array => {
-    const start = found.get(marker) ?? at;
-    return bytes.subarray(start + 4, start === at ? 0 : start + 2 + u16(bytes, start + 2));
-  };
+  const segment = (marker: number): Uint8Array => segmentOf(bytes, found, marker);
   const header = {
     components: readComponents(segment(CDT)),
     bands: segment(WGT).length >> 1,
+    markers: found,
     pihAt: found.get(PIH) ?? 0,
     size: at,
     ...readPictureHeader(segment(PIH)),
@@ -136,7 +160,7 @@ export class SliceWalker {
   private readonly precinctHeaderSize: number;
 
   constructor(private readonly header: CodestreamHeader) {
-    this.at = header.size + 6;
+    this.at = header.size + SLICE_HEADER_SIZE;
     this.precinctHeaderSize = 5 + Math.ceil(header.bands / 4);
   }
 
@@ -146,7 +170,7 @@ export class SliceWalker {
       const { at } = this;
       if (u16(bytes, at) === EOC) this.end = at + 2;
       else if (u16(bytes, at) === SLH) {
-        this.at += 6;
+        this.at += SLICE_HEADER_SIZE;
         return at;
       } else if (at + 3 > bytes.length) break;
       else this.at += this.precinctHeaderSize + (u32(bytes, at) >>> 8);
