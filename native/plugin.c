@@ -2,13 +2,6 @@
 #include "host/define.h"
 #include "net/net.h"
 
-static gboolean register_described(GstPlugin *plugin, const gchar *description) {
-  GType type = sdits_define_element(description);
-  if (!type) return FALSE;
-  g_autofree gchar *name = g_ascii_strdown(g_type_name(type) + sizeof SDITS_TYPE_PREFIX - 1, -1);
-  return gst_element_register(plugin, name, GST_RANK_NONE, type);
-}
-
 static gboolean plugin_init(GstPlugin *plugin) {
   g_autofree gchar *folder = g_build_filename(sdits_package_root(), "dist", NULL);
   g_autofree gchar *path = g_build_filename(folder, "manifest.txt", NULL);
@@ -25,7 +18,7 @@ static gboolean plugin_init(GstPlugin *plugin) {
 
   g_auto(GStrv) descriptions = g_strsplit(manifest, "\n\n", 0);
   for (gchar **description = descriptions; *description; description++)
-    if (!register_described(plugin, *description)) return FALSE;
+    if (!sdits_register_element(plugin, *description)) return FALSE;
   return gst_element_register(plugin, "st2022sink", GST_RANK_NONE, sdits_udp_sink_get_type()) &&
          gst_element_register(plugin, "st2022src", GST_RANK_NONE, sdits_udp_src_get_type());
 }

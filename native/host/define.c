@@ -38,6 +38,9 @@ static void describe_element(SditsElementClass *klass, const GstStructure *line)
   gst_element_class_set_metadata(GST_ELEMENT_CLASS(klass), text(line, "title"), text(line, "klass"),
                                  text(line, "description"), text(line, "author"));
   GST_DEBUG_CATEGORY_INIT(klass->category, text(line, "name"), 0, text(line, "title"));
+  gst_structure_get_int(line, "rank", (gint *)&klass->rank);
+  klass->always_live = g_strcmp0(text(line, "timing"), "live") == 0;
+  klass->machine_time = g_strcmp0(text(line, "timing"), "machine") == 0;
   klass->node = g_strdup(text(line, "node"));
   klass->arguments = worker_arguments(line);
   klass->preferred_caps = gst_structure_new_empty("preferred");
@@ -92,4 +95,12 @@ GType sdits_define_element(const gchar *description) {
                     .class_data = g_strdup(description),
                     .instance_size = sizeof(SditsElement)};
   return g_type_register_static(SDITS_TYPE_ELEMENT, name, &info, 0);
+}
+
+gboolean sdits_register_element(GstPlugin *plugin, const gchar *description) {
+  GType type = sdits_define_element(description);
+  if (!type) return FALSE;
+  g_autofree gchar *name = g_ascii_strdown(g_type_name(type) + strlen(SDITS_TYPE_PREFIX), -1);
+  g_autoptr(GTypeClass) klass = g_type_class_ref(type);
+  return gst_element_register(plugin, name, ((SditsElementClass *)klass)->rank, type);
 }

@@ -12,5 +12,7 @@
  * `stats`. Defining a name again gives the same type. Node calls this through the typelib. */
 SDITS_EXPORT GType sdits_define_element(const gchar *description);
 
+gboolean sdits_register_element(GstPlugin *plugin, const gchar *description);
+
 /* The folder that holds package.json. */
 const gchar *sdits_package_root(void);

@@ -120,6 +120,10 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
   }
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY || result == GST_STATE_CHANGE_FAILURE)
     remove_sometimes_pads(self);
+
+  gboolean pausing = GST_STATE_TRANSITION_NEXT(transition) == GST_STATE_PAUSED;
+  if (result == GST_STATE_CHANGE_SUCCESS && pausing && SDITS_ELEMENT_GET_CLASS(self)->always_live)
+    return GST_STATE_CHANGE_NO_PREROLL;
   return result;
 }
 

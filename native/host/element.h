@@ -49,7 +49,9 @@ typedef struct {
   GstDebugCategory *category;
   gchar *node;
   GStrv arguments;
-  GstStructure *preferred_caps; /* by pad template */
+  guint rank;
+  gboolean always_live, machine_time; /* `timing` in src/host/definition.ts */
+  GstStructure *preferred_caps;       /* by pad template */
   GstStructure *initial_stats;
 } SditsElementClass;
 

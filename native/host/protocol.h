@@ -12,6 +12,7 @@
 #define SDITS_INBOX (1 * MIB)  /* a batch for the worker */
 #define SDITS_OUTBOX (5 * MIB) /* what the worker made of it */
 #define SDITS_REPLY (9 * MIB)  /* the host's reply to an outbox that does not end in DONE */
+#define SDITS_TICK (13 * MIB)  /* an SditsTick */
 #define SDITS_INPUT (16 * MIB) /* input buffers; the host allocates here */
 #define SDITS_HEAP (896 * MIB) /* output buffers and state; the worker allocates here */
 #define SDITS_END (2047 * MIB)
@@ -25,21 +26,25 @@
 #define SDITS_MEMORY_FD 5
 
 typedef enum {
-  SDITS_TICK,    /* opens a batch: `time` now, `duration` upstream latency, `stride` log level */
   SDITS_CONTROL, /* a GstStructure as text */
   SDITS_META,    /* the same, describing a meta of the next BUFFER */
-  SDITS_BUFFER,  /* with a `stride`, a run of buffers of that size; going out, each lasts `duration`
-                  */
+  SDITS_BUFFER,  /* with a `stride`, a run of that size; going out, each lasts `duration` */
   SDITS_GAP,
   SDITS_RETURN, /* the other side's `loan` is no longer in use */
   SDITS_PAUSE,  /* hold a sink pad's input back if `flags`, else let it come again */
   SDITS_DONE,   /* closes a batch: wake me at `time`, gather input for up to `duration` */
 } SditsKind;
 
-#define SDITS_TICK_LIVE 1
-#define SDITS_TICK_OWN_CLOCK 2
-
 /* All doubles, which JavaScript reads without allocating. Times are in ns; NaN means none. */
 typedef struct {
   gdouble kind, pad, address, size, stride, time, duration, flags, loan;
 } SditsRecord;
+
+/* What holds for the whole of a turn. */
+typedef struct {
+  gdouble now;
+  gdouble lead;    /* of running time over `now` */
+  gdouble latency; /* upstream's */
+  gdouble live, playing, own_clock, log_level;
+  gdouble loan; /* of the batch's memory */
+} SditsTick;

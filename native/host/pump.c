@@ -13,16 +13,17 @@ typedef struct {
   /* The worker's time: running time when live. Otherwise only time spent waiting counts, so
    * that neither a slow machine nor a blocked sink looks like an input that has stalled. */
   gdouble now;
-  gint64 waited;
+  gdouble lead; /* of running time, where the worker's time is the machine's */
+  gint64 waited, played;
 
   /* Monotonic µs. */
   gint64 last_turn, alarm, gather;
-  gboolean live;
+  gboolean live, playing;
   guint epoch;
 } Timing;
 
 static gint64 next_turn(SditsElement *self, const Timing *timing) {
-  if (!g_queue_is_empty(&self->controls)) return 0;
+  if (!g_queue_is_empty(&self->controls) || self->playing != timing->playing) return 0;
 
   gint64 due = timing->last_turn + HEARTBEAT;
   if (self->playing || !timing->live) due = MIN(due, timing->alarm);
@@ -61,31 +62,38 @@ static gint64 seen_until(SditsElement *self, gint64 now) {
   return now;
 }
 
-static SditsRecord tick(SditsElement *self, Timing *timing) {
+static void write_tick(SditsElement *self, Timing *timing) {
   g_autoptr(GstClock) clock = gst_element_get_clock(GST_ELEMENT(self));
   GstClockTime running = gst_element_get_current_running_time(GST_ELEMENT(self));
-  timing->last_turn = g_get_monotonic_time();
+  gint64 turn = g_get_monotonic_time();
+  if (timing->playing) timing->played += turn - timing->last_turn;
+  timing->last_turn = turn;
 
   GstClockTime latency;
   SDITS_LOCKED(self);
   gboolean was_live = timing->live;
   timing->live = sdits_sinks_are_live(self, &latency);
-  if (timing->live != was_live || timing->epoch != self->epoch) timing->now = 0;
+  if (timing->live != was_live || timing->epoch != self->epoch) timing->now = timing->lead = 0;
   timing->epoch = self->epoch;
+  timing->playing = self->playing;
 
-  gdouble behind = (timing->last_turn - seen_until(self, timing->last_turn)) * 1e3;
-  if (!timing->live)
+  if (!timing->live) {
     timing->now = timing->waited * 1e3;
-  else if (self->playing && GST_CLOCK_TIME_IS_VALID(running))
-    timing->now = MAX(timing->now, running - behind);
+  } else if (self->playing && GST_CLOCK_TIME_IS_VALID(running)) {
+    if (SDITS_ELEMENT_GET_CLASS(self)->machine_time) timing->lead = running - timing->played * 1e3;
+    gdouble behind = (turn - seen_until(self, turn)) * 1e3;
+    timing->now = MAX(timing->now, running - timing->lead - behind);
+  }
 
-  return (SditsRecord){.kind = SDITS_TICK,
-                       .time = timing->now,
-                       .duration = latency,
-                       .stride = gst_debug_category_get_threshold(GST_CAT_DEFAULT),
-                       .flags = (timing->live ? SDITS_TICK_LIVE : 0) |
-                                (clock == self->clock ? SDITS_TICK_OWN_CLOCK : 0),
-                       .loan = self->last_batch};
+  *(SditsTick *)sdits_arena_at(self->arena, SDITS_TICK) =
+      (SditsTick){.now = timing->now,
+                  .lead = timing->lead,
+                  .latency = latency,
+                  .live = timing->live,
+                  .playing = timing->playing,
+                  .own_clock = clock == self->clock,
+                  .log_level = gst_debug_category_get_threshold(GST_CAT_DEFAULT),
+                  .loan = self->last_batch};
 }
 
 static void note_done(Timing *timing, const SditsRecord *done) {
@@ -135,12 +143,10 @@ static gboolean converse(SditsElement *self, Timing *timing, guint32 count) {
 static gboolean take_turn(SditsElement *self, Timing *timing) {
   g_autoptr(GPtrArray) passing = g_ptr_array_new_with_free_func((GDestroyNotify)gst_event_unref);
 
-  /* The tick comes first, but is read off the clock last, after all that it dates has arrived. */
   SditsMailbox inbox = sdits_mailbox_open(self->arena, SDITS_INBOX);
-  SditsRecord *opening = (SditsRecord *)sdits_arena_at(self->arena, SDITS_INBOX) + inbox.count++;
   self->last_batch++;
   if (!sdits_batch_fill(self, &inbox, passing)) return FALSE;
-  *opening = tick(self, timing);
+  write_tick(self, timing); /* last, so that all that it dates has arrived */
 
   if (!converse(self, timing, inbox.count)) return FALSE;
   for (guint i = 0; i < passing->len; i++) sdits_sources_forward(self, passing->pdata[i]);

@@ -45,7 +45,7 @@ void sdits_sinks_query_latency(SditsElement *self) {
 }
 
 gboolean sdits_sinks_are_live(SditsElement *self, GstClockTime *latency) {
-  gboolean live = FALSE;
+  gboolean live = SDITS_ELEMENT_GET_CLASS(self)->always_live;
   GstClockTime longest = 0;
   for (guint i = 0; i < self->sinks->len; i++) {
     SditsPad *pad = self->sinks->pdata[i];

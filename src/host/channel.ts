@@ -2,29 +2,57 @@
 import { readSync, writeSync } from 'node:fs';
 
 import { memory } from '../memory/heap.js';
-import { MIB, OUTBOX } from '../memory/layout.js';
+import { MIB, OUTBOX, TICK } from '../memory/layout.js';
 
 const TO_WORKER_FD = 3;
 const FROM_WORKER_FD = 4;
 export const MEMORY_FD = 5;
 
 export const Kind = {
-  tick: 0,
-  control: 1,
-  meta: 2,
-  buffer: 3,
-  gap: 4,
-  return: 5,
-  pause: 6,
-  done: 7,
+  control: 0,
+  meta: 1,
+  buffer: 2,
+  gap: 3,
+  return: 4,
+  pause: 5,
+  done: 6,
 } as const;
-export const TickFlag = { live: 1, ownClock: 2 } as const;
 
 const RECORD_FIELDS = 9;
 const MAILBOX_HALF = 2 * MIB;
 
 const numbers = new Float64Array(memory.buffer);
 const characters = Buffer.from(memory.buffer);
+
+const tickField = (index: number): number => numbers[TICK / 8 + index] ?? 0;
+
+/** What holds for the whole of this turn. */
+export const tick = {
+  get now(): number {
+    return tickField(0);
+  },
+  get lead(): number {
+    return tickField(1);
+  },
+  get latency(): number {
+    return tickField(2);
+  },
+  get live(): boolean {
+    return tickField(3) !== 0;
+  },
+  get playing(): boolean {
+    return tickField(4) !== 0;
+  },
+  get ownClock(): boolean {
+    return tickField(5) !== 0;
+  },
+  get logLevel(): number {
+    return tickField(6);
+  },
+  get loan(): number {
+    return tickField(7);
+  },
+};
 
 /** A cursor on one of the host's records. */
 export class IncomingRecord {

@@ -62,6 +62,14 @@ export interface ElementDefinition<P extends Properties = Properties, S extends 
   readonly title: string;
   readonly klass: string;
   readonly description: string;
+  /** GstRank: from 64 (marginal) to 256 (primary), players choose the element by themselves. */
+  readonly rank?: number;
+  /**
+   * Without this, an element is live if its input is, and its time is the pipeline's.
+   * - `machine`: live waits and input times follow the machine's clock, which never stands still.
+   * - `live`: it is a live source, which gives output by the pipeline's clock even with no input.
+   */
+  readonly timing?: 'machine' | 'live';
   readonly pads: Readonly<Record<string, PadTemplate>>;
   readonly properties: P;
   readonly stats: S;

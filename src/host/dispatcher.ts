@@ -1,8 +1,8 @@
 /** Inside a worker: turns each batch of the host's records into calls on the processor. */
-import { view } from '../memory/heap.js';
+import { view, type Holder } from '../memory/heap.js';
 import { INBOX } from '../memory/layout.js';
 import { Refusal } from '../refusal.js';
-import { IncomingRecord, Kind, type Channel } from './channel.js';
+import { IncomingRecord, Kind, tick, type Channel } from './channel.js';
 import {
   defaultSettings,
   type ElementDefinition,
@@ -20,7 +20,7 @@ const STATS_INTERVAL_MS = 90;
 const NO_METAS: readonly Meta[] = [];
 
 /** The host's memory behind one batch, which goes back when nothing in it is kept. */
-class Batch {
+class Batch implements Holder {
   private holders = 1;
 
   constructor(
@@ -50,7 +50,8 @@ class BatchedBuffer implements InputBuffer {
     private readonly batch: Batch,
   ) {
     this.data = view(record.address, record.size);
-    this.time = record.time;
+    const { time } = record;
+    this.time = time === undefined ? undefined : time - tick.lead;
     this.duration = record.duration;
     this.flags = record.flags;
   }
@@ -94,24 +95,23 @@ export class Dispatcher {
 
   private dispatch(count: number): void {
     const { record, host } = this;
-    let index = 0;
-    while (record.moveTo(INBOX, index++).kind === Kind.return) host.takeBack(record.loan);
-
-    host.beginTurn(record);
-    const batch = new Batch(record.loan, this.channel);
+    host.beginTurn();
+    const batch = new Batch(tick.loan, this.channel);
     let metas = NO_METAS;
 
-    for (; index < count; index++) {
+    for (let index = 0; index < count; index++) {
       const { kind } = record.moveTo(INBOX, index);
       const pad = this.sinks.get(record.pad)?.name ?? '';
       if (kind === Kind.buffer) {
         const buffer = new BatchedBuffer(record, metas, batch);
         if (this.processor) deliver(this.processor, pad, buffer, record.stride);
         metas = NO_METAS;
+      } else if (kind === Kind.return) {
+        host.takeBack(record.loan);
       } else if (kind === Kind.meta) {
         metas = [...metas, parseMeta(record.text)];
       } else if (kind === Kind.gap) {
-        this.processor?.gap?.(pad, record.time ?? 0, record.duration ?? 0);
+        this.processor?.gap?.(pad, (record.time ?? 0) - tick.lead, record.duration ?? 0);
       } else {
         this.control(Structure.parse(record.text));
       }

@@ -18,13 +18,15 @@ export function describeElement(
   module: string,
   node = 'node',
 ): string {
-  const { name, title, klass, description } = definition;
+  const { name, title, klass, description, rank = 0, timing } = definition;
   const lines = [
     new Structure('element', {
       name,
       title,
       klass,
       description,
+      rank,
+      timing,
       module,
       node,
       author: 'The gst-sdi-ts authors',

@@ -46,20 +46,21 @@ export function registerElements(definitions: readonly ElementDefinition[]): voi
   gi.prependLibraryPath(packagePath('build', 'plugin'));
   const host = gi.require('SdiTs', '1.0') as HostTypelib;
 
-  const types = new Map([
-    ['st2022sink', host.sinkType()],
-    ['st2022src', host.srcType()],
-  ]);
+  const types = [
+    { name: 'st2022sink', rank: 0, type: host.sinkType() },
+    { name: 'st2022src', rank: 0, type: host.srcType() },
+  ];
   for (const definition of definitions) {
     const description = describeElement(
       definition,
       fileURLToPath(definition.url),
       process.execPath,
     );
-    types.set(definition.name, host.defineElement(description));
+    const { name, rank = 0 } = definition;
+    types.push({ name, rank, type: host.defineElement(description) });
   }
-  for (const [name, type] of types) {
-    if (!Gst.Element.register(null, name, Gst.Rank.NONE, type))
+  for (const { name, rank, type } of types) {
+    if (!Gst.Element.register(null, name, rank, type))
       throw new Error(`GStreamer refused to register ${name}`);
   }
 }

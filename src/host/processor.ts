@@ -3,7 +3,7 @@
  * the time go in, and buffers, events, messages and "wake me at" come out. So the same class runs
  * in a pipeline, in a plain program, and through a simulated day.
  */
-import type { Block } from '../memory/heap.js';
+import type { Holder } from '../memory/heap.js';
 import type { Meta } from './metas.js';
 import type { Structure } from './structure.js';
 
@@ -18,15 +18,15 @@ export const BufferFlag = {
 } as const;
 
 export interface InputBuffer {
-  /** In the heap, and valid only during the call unless kept. */
+  /** In the heap, not to be changed, and valid only during the call unless kept. */
   readonly data: Uint8Array;
-  /** Running time. */
+  /** Running time; with `timing: 'machine'`, the same moment as `Host.now` counts it. */
   readonly time: number | undefined;
   readonly duration: number | undefined;
   readonly flags: number;
   readonly metas: readonly Meta[];
   /** Keeps the bytes valid until the result is released. Keep `data` with it, not this object. */
-  keep(): { release(): void };
+  keep(): Holder;
 }
 
 /** Datagrams of `stride` bytes, back to back in the heap. They are valid during the call. */
@@ -41,8 +41,8 @@ export interface Run {
 
 export interface OutputBuffer {
   readonly data: Uint8Array;
-  /** The block that `data` lies in, which spares a copy. It must not change afterwards. */
-  readonly block?: Block | undefined;
+  /** The block or kept input that `data` lies in, which spares a copy. It must not change. */
+  readonly block?: Holder | undefined;
   /** Makes this a list of buffers of `stride` bytes, one every `duration`. */
   readonly stride?: number | undefined;
   readonly time?: number | undefined;
@@ -62,12 +62,20 @@ export type LogLevel = 'info' | 'debug' | 'log';
 /** A processor's way out. */
 export interface Host {
   readonly live: boolean;
-  /** When live, the running time. Otherwise it counts only the time spent waiting for input. */
+  /** Whether the element is in the PLAYING state. */
+  readonly playing: boolean;
+  /**
+   * When live, the running time, unless the definition's `timing` says otherwise. When not, it
+   * counts only the time spent waiting for input.
+   */
   readonly now: number;
   /** How long after its time a live buffer may arrive. */
   readonly upstreamLatency: number;
-  /** Whether `now` is read from the clock that `setClockRate` steers. */
+  /** Whether running time is read from the clock that `setClockRate` steers. */
   readonly ownClock: boolean;
+
+  /** The running time of a moment that `now` or an input buffer gives. */
+  runningTime(time: number): number;
 
   /** Starts a stream on a source pad, which appears if it is not always there. */
   open(pad: string, options?: PadOptions): void;
@@ -76,6 +84,8 @@ export interface Host {
   negotiate(pad: string, offer: readonly Structure[]): Structure;
   push(pad: string, buffer: OutputBuffer): void;
   gap(pad: string, time: number, duration: number): void;
+  /** Lets what has been pushed leave now, while the processor works on. */
+  handOn(): void;
   /** Ends all streams. */
   end(): void;
 

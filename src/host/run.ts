@@ -1,5 +1,5 @@
 /** Runs: datagrams of one size that lie back to back, and come to an element as one buffer. */
-import { view } from '../memory/heap.js';
+import { view, type Holder } from '../memory/heap.js';
 import type { Meta } from './metas.js';
 import type { InputBuffer, Processor, Run } from './processor.js';
 
@@ -33,7 +33,7 @@ class Rest implements Run, InputBuffer {
     return view(this.address, Math.min(this.stride, this.end - this.address));
   }
 
-  keep(): { release(): void } {
+  keep(): Holder {
     return this.whole.keep();
   }
 

@@ -54,6 +54,10 @@ class RunnerHost implements Host {
   now = 0;
   alarm = Infinity;
   latency = 0;
+  /** How far running time has fallen behind `now`, and since when it has been standing. */
+  lag = 0;
+  heldSince: number | undefined;
+  readonly playing = true;
   readonly live: boolean;
   readonly ownClock: boolean;
   readonly upstreamLatency = 0;
@@ -62,6 +66,10 @@ class RunnerHost implements Host {
   constructor(private readonly options: RunnerOptions<unknown>) {
     this.live = options.live ?? false;
     this.ownClock = options.onClockRate !== undefined;
+  }
+
+  runningTime(time: number): number {
+    return time - this.lag - (this.now - (this.heldSince ?? this.now));
   }
 
   negotiate(pad: string, offer: readonly Structure[]): Structure {
@@ -118,6 +126,7 @@ class RunnerHost implements Host {
   // These only mean something to a pipeline.
   readonly open = ignore;
   readonly noMorePads = ignore;
+  readonly handOn = ignore;
   readonly gatherFor = ignore;
   readonly log = ignore;
 }
@@ -151,7 +160,7 @@ export class Runner<P extends Properties = Properties, S extends Stats = Stats> 
   ) {
     const { name, properties, pads } = definition;
     checkSettings(name, properties, options.settings ?? {});
-    this.host = new RunnerHost(options);
+    this.host = new RunnerHost({ live: definition.timing === 'live', ...options });
     this.processor = definition.create(this.host, {
       ...defaultSettings(properties),
       ...options.settings,
@@ -159,6 +168,7 @@ export class Runner<P extends Properties = Properties, S extends Stats = Stats> 
     for (const [pad, { always, direction }] of Object.entries(pads)) {
       if (always && direction === 'sink') this.addPad(pad);
     }
+    if (definition.timing === 'live') this.host.wakeAt(0);
   }
 
   get stats(): StatsOf<S> {
@@ -216,6 +226,13 @@ export class Runner<P extends Properties = Properties, S extends Stats = Stats> 
       this.advance();
     }
     host.now = Math.max(host.now, time);
+  }
+
+  /** For `timing: 'machine'`: stops the pipeline's clock, or lets it go on, as a card may. */
+  holdClock(held: boolean): void {
+    const { host } = this;
+    host.lag = host.now - host.runningTime(host.now);
+    host.heldSince = held ? host.now : undefined;
   }
 
   /** Ends one pad, or all of them. */

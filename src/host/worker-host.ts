@@ -1,8 +1,8 @@
 /** The Host that a processor sees inside a worker: each call becomes a record for the C side. */
-import { Block } from '../memory/heap.js';
+import { Block, type Holder } from '../memory/heap.js';
 import { MIB, REPLY } from '../memory/layout.js';
 import { Refusal } from '../refusal.js';
-import { Channel, IncomingRecord, Kind, TickFlag } from './channel.js';
+import { Channel, IncomingRecord, Kind, tick } from './channel.js';
 import { templateOf, type ElementDefinition } from './definition.js';
 import { metaToString } from './metas.js';
 import type { Host, LogLevel, OutputBuffer, PadOptions } from './processor.js';
@@ -14,8 +14,12 @@ const LEVELS: Record<LogLevel, number> = { info: 4, debug: 5, log: 6 };
 /** Output is handed on in portions of about this size, so that it leaves while still in cache. */
 const PORTION = 2 * MIB;
 
+/** Handing over takes a tenth of this (ms), so a processor that asks more often is made to wait. */
+const HAND_ON_INTERVAL = 0.3;
+
 export class WorkerHost implements Host {
   live = false;
+  playing = false;
   now = 0;
   upstreamLatency = 0;
   ownClock = false;
@@ -26,13 +30,13 @@ export class WorkerHost implements Host {
   /** Source pads by number: first those that are always there. */
   readonly sources: string[];
 
-  private readonly loans: (Block | undefined)[] = [];
+  private readonly loans: (Holder | undefined)[] = [];
   private readonly spareLoans: number[] = [];
   private readonly warned = new Set<string>();
-  private logLevel = 0;
   private alarm = Infinity;
   private gather = 0;
   private unsentBytes = 0;
+  private nextHandOn = 0;
 
   constructor(
     private readonly definition: ElementDefinition,
@@ -43,13 +47,14 @@ export class WorkerHost implements Host {
       .map(([name]) => name);
   }
 
-  beginTurn(tick: IncomingRecord): void {
-    this.live = (tick.flags & TickFlag.live) !== 0;
-    this.ownClock = (tick.flags & TickFlag.ownClock) !== 0;
-    this.now = tick.time ?? 0;
-    this.upstreamLatency = tick.duration ?? 0;
-    this.logLevel = tick.stride;
+  beginTurn(): void {
+    this.live = tick.live;
+    this.playing = tick.playing;
+    this.ownClock = tick.ownClock;
+    this.now = tick.now;
+    this.upstreamLatency = tick.latency;
     this.alarm = Infinity;
+    this.nextHandOn = 0;
   }
 
   endTurn(): void {
@@ -68,6 +73,10 @@ export class WorkerHost implements Host {
   command(name: string, fields: Fields = {}, pad = 0): void {
     if (this.channel.crowded) this.handOver();
     this.channel.addText(Kind.control, pad, new Structure(name, fields).toString());
+  }
+
+  runningTime(time: number): number {
+    return time + tick.lead;
   }
 
   open(pad: string, { caps, sparse = false }: PadOptions = {}): void {
@@ -107,10 +116,10 @@ export class WorkerHost implements Host {
     const number = this.numberOf(pad);
     if (this.unsentBytes >= PORTION || this.channel.crowded) this.handOver();
 
-    const lent = block?.retain() ?? Block.copyOf(data);
+    const copy = block ? undefined : Block.copyOf(data);
     const loan = this.spareLoans.pop() ?? this.loans.length;
-    const address = block ? data.byteOffset : lent.address;
-    this.loans[loan] = lent;
+    const address = copy?.address ?? data.byteOffset;
+    this.loans[loan] = copy ?? block?.retain();
 
     for (const meta of metas) this.channel.addText(Kind.meta, number, metaToString(meta));
     const size = data.length;
@@ -131,6 +140,12 @@ export class WorkerHost implements Host {
   gap(pad: string, time: number, duration: number): void {
     if (this.channel.crowded) this.handOver();
     this.channel.add({ kind: Kind.gap, pad: this.numberOf(pad), time, duration });
+  }
+
+  handOn(): void {
+    if (this.unsentBytes === 0 || performance.now() < this.nextHandOn) return;
+    this.handOver();
+    this.nextHandOn = performance.now() + HAND_ON_INTERVAL;
   }
 
   end(): void {
@@ -165,7 +180,7 @@ export class WorkerHost implements Host {
   }
 
   log(level: LogLevel, text: string): void {
-    if (LEVELS[level] <= this.logLevel) this.command('log', { level: double(LEVELS[level]), text });
+    if (LEVELS[level] <= tick.logLevel) this.command('log', { level: double(LEVELS[level]), text });
   }
 
   private numberOf(pad: string): number {

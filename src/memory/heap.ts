@@ -24,8 +24,14 @@ export function view(address: number, size: number): Uint8Array {
 /** The free spans, by address. First fit keeps reusing the lowest, which are still in cache. */
 const free = [{ start: HEAP, end: END }];
 
+/** Keeps bytes in the heap valid until it has been released once more than it was retained. */
+export interface Holder {
+  retain(): this;
+  release(): void;
+}
+
 /** A piece of the heap. It is freed when each of its holders has released it. */
-export class Block {
+export class Block implements Holder {
   private holders = 1;
 
   private constructor(
@@ -84,4 +90,10 @@ export class Block {
 /** The bytes that blocks hold now. */
 export function heapInUse(): number {
   return free.reduce((used, span) => used - (span.end - span.start), END - HEAP);
+}
+
+/** The address above which no block lies. */
+export function heapTop(): number {
+  const last = free.at(-1);
+  return last?.end === END ? last.start : END;
 }

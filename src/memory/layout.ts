@@ -8,6 +8,7 @@ export const SHARED = 1 * MIB;
 export const INBOX = 1 * MIB;
 export const OUTBOX = 5 * MIB;
 export const REPLY = 9 * MIB;
+export const TICK = 13 * MIB;
 
 /** Below this the host allocates input; from here on the heap does. */
 export const HEAP = 896 * MIB;

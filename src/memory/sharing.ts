@@ -1,0 +1,43 @@
+/** The file behind the heap, through which a worker's host and its threads see the same bytes. */
+import { existsSync, ftruncateSync, writeSync } from 'node:fs';
+import { createRequire } from 'node:module';
+
+import { packagePath } from '../package-root.js';
+import { heap, heapTop, memory } from './heap.js';
+import { END, HEAP, SHARED } from './layout.js';
+
+/** It can be sent to a thread. */
+export interface HeapFile {
+  readonly fd: number;
+  /** Where in the file address 0 lies. */
+  readonly offset: number;
+}
+
+/** native/bridge.c */
+interface Bridge {
+  mapShared(memory: ArrayBuffer, from: number, fd: number, offset: number): void;
+  createFile(): number;
+  useAllCores(): void;
+}
+
+const BRIDGE = packagePath('build', 'bridge.node');
+const bridge = (): Bridge => createRequire(import.meta.url)(BRIDGE) as Bridge;
+
+let mapped: HeapFile | undefined;
+
+/** Lays the file over this thread's heap, and lets the thread leave the core that it inherited. */
+export function mapHeap(file: HeapFile): void {
+  bridge().mapShared(memory.buffer, SHARED, file.fd, file.offset);
+  bridge().useAllCores();
+  mapped = file;
+}
+
+/** Without a host, the first call moves the heap into a file. Undefined if the C is not built. */
+export function heapFile(): HeapFile | undefined {
+  if (mapped || !existsSync(BRIDGE)) return mapped;
+  const fd = bridge().createFile();
+  ftruncateSync(fd, END);
+  for (let at = HEAP; at < heapTop();) at += writeSync(fd, heap, at, heapTop() - at, at);
+  mapHeap({ fd, offset: 0 });
+  return mapped;
+}
