@@ -10,7 +10,7 @@ pipeline=(
 
   # The picture, in a window
   receiver.video
-    ! svtjpegxsdec
+    ! svtjpegxsdec name=decoder
     ! videoconvert n-threads=0 qos=true
     ! videoscale qos=true
     ! autovideosink

@@ -11,7 +11,7 @@ pipeline=(
     ! videoconvert dither=none n-threads=0
     ! video/x-raw,format=I422_10LE
     ! queue max-size-buffers=2 max-size-bytes=0
-    ! svtjpegxsenc bits-per-pixel=3 decomp-h=5 decomp-v=2 slice-height=16 quant-mode=uniform
+    ! svtjpegxsenc name=encoder bits-per-pixel=3 decomp-h=5 decomp-v=2 slice-height=16 quant-mode=uniform
     ! sender.video
 
   # The embedded audio, with all 24 bits

@@ -2,7 +2,8 @@
 import type { Command } from 'commander';
 
 import { DEFAULT_ADDRESS } from '../pipeline/address.js';
-import { examples, number, whole, withLinkFlags } from './flags.js';
+import { parseCodec } from '../pipeline/codec-name.js';
+import { examples, number, pid, programNumber, whole, withLinkFlags } from './flags.js';
 import { catchInterrupts } from './interrupt.js';
 import type { SendFlags } from './send.js';
 
@@ -14,9 +15,19 @@ export function addSend(program: Command): void {
     .option('-s, --source <source>', 'bars, decklink, decklink:N or a file (default: bars)')
     .option('-f, --format <format>', 'such as 1080i50 or 1080p59.94 (default: 720p50 for bars)')
     .option('-c, --channels <count>', 'of audio; 0 for none (default: 2)', whole(0, 32))
+    .option('--name <text>', 'what the link is called, in the ident and the session description')
+    .option('--codec <name>', 'built-in or svt (default: svt where it is installed)', parseCodec)
     .option('--bpp <bits>', 'bits per pixel of JPEG XS (default: 3)', number(0.5, 4))
     .option('--fec <columns>x<rows>', 'add ST 2022-1 FEC, such as 10x10')
     .option('--mux-rate <bit/s>', 'such as 400M (default: the least that fits)', whole(0, 1e11))
+    .option('--low-latency', 'less delay, with less margin for a late source')
+    .option('--program <number>', 'the program number (default: 1)', programNumber)
+    .option('--pmt-pid <pid>', 'decimal or 0x (default: 0x20)', pid)
+    .option('--pcr-pid <pid>', 'it may be the video PID (default: 0x1FF)', pid)
+    .option('--video-pid <pid>', '(default: 0x100)', pid)
+    .option('--audio-pid <pid>', 'of the first 8 channels; the others follow (default: 0x110)', pid)
+    .option('--anc-pid <pid>', 'of the ancillary data (default: 0x120)', pid)
+    .option('--sdp <file>', 'write a session description for receivers')
     .option('--ttl <hops>', 'time to live (default: 32 for multicast)', whole(1, 255))
     .option('--dscp <value>', 'such as 34 for AF41', whole(0, 63));
   withLinkFlags(send, 'rdd37 or tr07 (default: rdd37)')

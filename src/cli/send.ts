@@ -10,8 +10,12 @@ import { Refusal } from '../refusal.js';
 import { Link, type LinkFlags } from './link.js';
 import { hasProperty } from './needs.js';
 import { hasSound, probeFile } from './probe.js';
+import { writeSdp } from './sdp-file.js';
 
-export type SendFlags = Omit<SendOptions, 'mapping'> & LinkFlags & { readonly mapping?: Mapping };
+export interface SendFlags extends Omit<SendOptions, 'mapping'>, LinkFlags {
+  readonly mapping?: Mapping;
+  readonly sdp?: string;
+}
 
 /** What a file says of itself. */
 async function optionsFor(
@@ -45,6 +49,7 @@ export async function send(flags: SendFlags): Promise<void> {
     encoderHasRawSwitch: hasProperty('svtjpegxsenc', 'coding-raw'),
   };
   const pipeline = sendPipeline(options);
+  if (flags.sdp !== undefined) writeSdp(flags.sdp, options);
   if (flags.print) {
     console.log(pipeline.toShell());
     return;

@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { Refusal } from '../refusal.js';
 import { barsFile, hasBars } from '../tr07/bars.js';
 import { capture, type CaptureOptions } from './capture.js';
-import { converter, encoding } from './codec.js';
+import { converter, encoding, encodingFormat } from './codec.js';
 import { cardNumber } from './decklink.js';
 import { capsFieldsOf, parseFormat, type Format } from './format.js';
 import { handOn, MAPPINGS, type Contents } from './mapping.js';
@@ -20,6 +20,8 @@ export interface SourceOptions extends CaptureOptions {
   readonly source?: string | undefined;
   /** As `parseFormat` takes it. */
   readonly format?: string | undefined;
+  /** What the link is called. The ident shows it. */
+  readonly name?: string | undefined;
   /** Given for a file that is a recording in this mapping, which is sent as it is. */
   readonly recording?: Contents | undefined;
 }
@@ -61,7 +63,7 @@ function bars(options: SourceOptions, format: Format): Chain[] {
     : chain(
         'Bars, drawn once',
         element('videotestsrc', { pattern: 'smpte75', 'num-buffers': 1 }),
-        `video/x-raw,format=${mapping === 'rdd37' ? 'v210' : 'I422_10LE'},${capsFieldsOf(format)}`,
+        `video/x-raw,format=${encodingFormat(options)},${capsFieldsOf(format)}`,
         element('imagefreeze', { name: STILL, 'is-live': true }),
         `video/x-raw,framerate=${format.rate.numerator}/${format.rate.denominator}`,
         encoding(options),
@@ -113,7 +115,7 @@ function mediaFile(options: SourceOptions, file: Link): Chain[] {
       'file.',
       'video/x-raw',
       queue,
-      mapping === 'rdd37' ? converter('v210') : [],
+      encodingFormat(options) === 'v210' ? converter('v210') : [],
       encoding(options),
     ),
     ...(channels === 0
