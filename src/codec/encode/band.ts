@@ -1,0 +1,109 @@
+/** One band on its way through the encoder: its latest rows, and what they would cost to send. */
+import { groupsIn, type Band } from '../../jpegxs/geometry.js';
+import { heapWords } from '../../memory/heap.js';
+import { MAX_COUNT, type Weight } from '../header.js';
+import type { EntropySteps } from './steps.js';
+import type { Ring, Workspace } from './workspace.js';
+
+/** The bits of a band's mode D. */
+export const Mode = { predicted: 1, flagged: 2 } as const;
+
+/** The steps work on this many groups at once. */
+const BLOCK = 16;
+
+export class BandRows {
+  readonly groups: number;
+  readonly coefficients: Ring;
+  readonly counts: Ring;
+
+  /** The rows in the present precinct. */
+  firstRow = 0;
+  rows = 0;
+
+  /** The truncation, the cheapest mode for it, and the bits that they come to. */
+  T = 0;
+  mode = 0;
+  countBits = 0;
+  dataBits = 0;
+
+  /** The truncation in the precinct above. */
+  private previousT = 0;
+  private mayPredict = false;
+
+  /** Mode, count bits and data bits for each truncation whose bit is set in `priced`. */
+  private readonly prices = new Int32Array(3 * (MAX_COUNT + 1));
+  private priced = 0;
+  private readonly sizes: number;
+
+  constructor(
+    private readonly steps: EntropySteps,
+    readonly band: Band,
+    readonly weight: Weight,
+    workspace: Workspace,
+  ) {
+    this.groups = groupsIn(band.width);
+    const room = BLOCK * Math.ceil(this.groups / BLOCK);
+    // Besides a precinct's own rows, the one above is kept, and the wavelet may run one ahead.
+    this.coefficients = workspace.ring(2 * band.rows, 8 * room);
+    this.counts = workspace.ring(2 * band.rows, room);
+    this.sizes = workspace.take(20);
+  }
+
+  /** The wavelet has written row `y`. */
+  count(y: number): void {
+    this.steps.countPlanes(this.counts.at(y), this.coefficients.at(y), this.groups);
+  }
+
+  begin(precinct: number, mayPredict: boolean): void {
+    const { rows, height } = this.band;
+    this.firstRow = precinct * rows;
+    this.rows = Math.min(rows, height - this.firstRow);
+    this.previousT = this.T;
+    this.mayPredict = mayPredict;
+    this.priced = 0;
+  }
+
+  /** The truncation of the row above row `y`. */
+  truncationAbove(y: number, T: number): number {
+    return y === this.firstRow ? this.previousT : T;
+  }
+
+  truncate(T: number): void {
+    const { prices } = this;
+    if (!(this.priced & (1 << T))) this.price(T);
+    this.T = T;
+    this.mode = prices[3 * T] ?? 0;
+    this.countBits = prices[3 * T + 1] ?? 0;
+    this.dataBits = prices[3 * T + 2] ?? 0;
+  }
+
+  private price(T: number): void {
+    const { steps, counts, sizes, prices } = this;
+    const word = sizes >> 2;
+    let plain = 0;
+    let predicted = 0;
+    let flagged = 0;
+    let both = 0;
+    let data = 0;
+    for (let y = this.firstRow; y < this.firstRow + this.rows; y++) {
+      const aboveT = this.truncationAbove(y, T);
+      steps.measure(sizes, counts.at(y), counts.at(y - 1), this.groups, T, aboveT);
+      plain += heapWords[word] ?? 0;
+      predicted += heapWords[word + 1] ?? 0;
+      flagged += heapWords[word + 2] ?? 0;
+      both += heapWords[word + 3] ?? 0;
+      data += heapWords[word + 4] ?? 0;
+    }
+
+    // With the mode in the low bits, the least of these is the cheapest and names its mode.
+    let best = Math.min(4 * plain, 4 * flagged + Mode.flagged);
+    if (this.mayPredict) {
+      const mode = Mode.predicted;
+      best = Math.min(best, 4 * predicted + mode, 4 * both + mode + Mode.flagged);
+    }
+    prices[3 * T] = best & 3;
+    prices[3 * T + 1] = best >> 2;
+    prices[3 * T + 2] = data;
+    this.priced |= 1 << T;
+  }
+}

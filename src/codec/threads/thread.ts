@@ -1,0 +1,41 @@
+/** The entry point of each of a pool's threads. */
+import { receiveMessageOnPort, workerData, type MessagePort } from 'node:worker_threads';
+
+import { mapHeap, type HeapFile } from '../../memory/sharing.js';
+import { Board, Outcome, type Task } from './board.js';
+
+export interface ThreadData {
+  /** Its default export makes a Task from a setup. */
+  readonly module: string;
+  readonly heap: HeapFile;
+  readonly threads: number;
+  readonly board: SharedArrayBuffer;
+  /** Setups come in by this, and errors go out. */
+  readonly port: MessagePort;
+}
+
+const { module, heap, threads, board: buffer, port } = workerData as ThreadData;
+mapHeap(heap);
+const { default: makeTask } = (await import(module)) as { default: (setup: unknown) => Task };
+
+let task: Task | undefined;
+
+/** A setup is sent before the first job that needs it, so it is here by the time of a claim. */
+const latestTask: Task = (index, job, follows) => {
+  try {
+    let setup: { message: unknown } | undefined;
+    for (let newer; (newer = receiveMessageOnPort(port));) setup = newer;
+    if (setup) task = makeTask(setup.message);
+    if (!task) throw new Error('A pool was run before it was configured');
+    return task(index, job, follows);
+  } catch (error) {
+    port.postMessage(error);
+    return Outcome.failed;
+  }
+};
+
+const board = new Board(threads, buffer);
+while (!board.closed) {
+  if (board.claim()) board.perform(latestTask);
+  else board.waitForTasks();
+}
