@@ -18,7 +18,7 @@ static gboolean plugin_init(GstPlugin *plugin) {
 
   g_auto(GStrv) descriptions = g_strsplit(manifest, "\n\n", 0);
   for (gchar **description = descriptions; *description; description++)
-    if (!sdits_register_element(plugin, *description)) return FALSE;
+    if (!sdits_register_in_plugin(plugin, *description)) return FALSE;
   return gst_element_register(plugin, "st2022sink", GST_RANK_NONE, sdits_udp_sink_get_type()) &&
          gst_element_register(plugin, "st2022src", GST_RANK_NONE, sdits_udp_src_get_type());
 }

@@ -1,6 +1,6 @@
-/* Turning queued input into one batch of records. */
+#include "batch.h"
+
 #include "../runs.h"
-#include "element.h"
 #include "metas.h"
 
 /* From each pad. Small enough to be still in cache when the worker reads it. */

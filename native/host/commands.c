@@ -1,9 +1,12 @@
-/* Carrying out what the worker asks for. */
+#include "commands.h"
+
 #include <math.h>
 
 #include "../runs.h"
-#include "element.h"
 #include "metas.h"
+#include "output.h"
+#include "seek.h"
+#include "srcpad.h"
 
 static void push_buffer(SditsElement *self, SditsPad *pad, const SditsRecord *record) {
   GstBuffer *buffer = gst_buffer_new();
@@ -19,12 +22,12 @@ static void push_buffer(SditsElement *self, SditsPad *pad, const SditsRecord *re
   for (guint i = 0; i < self->metas->len; i++) sdits_meta_attach(buffer, self->metas->pdata[i]);
   g_ptr_array_set_size(self->metas, 0);
 
-  sdits_source_enqueue(self, pad,
+  sdits_output_enqueue(self, pad,
                        (SditsItem){.object = GST_MINI_OBJECT(buffer), .size = record->size});
 }
 
 static void push_event(SditsElement *self, SditsPad *pad, GstEvent *event) {
-  sdits_source_enqueue(self, pad, (SditsItem){.object = GST_MINI_OBJECT(event)});
+  sdits_output_enqueue(self, pad, (SditsItem){.object = GST_MINI_OBJECT(event)});
 }
 
 /* Sets the first of the offered caps that downstream takes, and answers with them. */
@@ -110,8 +113,11 @@ static void run_control(SditsElement *self, guint id, const GstStructure *comman
   } else if (g_str_equal(name, "no-more-pads")) {
     end_pads(self);
   } else if (g_str_equal(name, "eos")) {
-    g_autoptr(GstEvent) eos = gst_event_new_eos();
-    sdits_sources_forward(self, eos);
+    sdits_seek_end_segment(self);
+  } else if (g_str_equal(name, "duration")) {
+    sdits_seek_set_duration(self, sdits_time_from_record(number(command, "value")));
+  } else if (g_str_equal(name, "read-from")) {
+    sdits_seek_read_from(self, number(command, "value"));
   } else if (g_str_equal(name, "latency")) {
     set_latency(self, number(command, "value"));
   } else if (g_str_equal(name, "clock-rate")) {

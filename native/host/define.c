@@ -5,7 +5,11 @@
 #include <string.h>
 
 #include "element.h"
+#include "finder.h"
 #include "properties.h"
+
+/* A type is named this and then its element, so that instances are named as usual. */
+#define TYPE_PREFIX "Gst"
 
 const gchar *sdits_package_root(void) {
   static gchar *root;
@@ -76,18 +80,20 @@ static void class_init(gpointer klass, gpointer description) {
       describe_pad(klass, line);
     else if (gst_structure_has_name(line, "property"))
       sdits_property_install(klass, i, line);
+    else if (gst_structure_has_name(line, "finder"))
+      ((SditsElementClass *)klass)->finder = g_steal_pointer(&line);
     else
       sdits_stats_install(klass, i, g_steal_pointer(&line));
   }
 }
 
-GType sdits_define_element(const gchar *description) {
+static GType define(const gchar *description) {
   g_auto(GStrv) lines = g_strsplit(description, "\n", 2);
   g_autoptr(GstStructure) element = gst_structure_new_from_string(lines[0]);
   g_return_val_if_fail(element != NULL, G_TYPE_INVALID);
 
-  g_autofree gchar *name = g_strconcat(SDITS_TYPE_PREFIX, text(element, "name"), NULL);
-  name[strlen(SDITS_TYPE_PREFIX)] = g_ascii_toupper(name[strlen(SDITS_TYPE_PREFIX)]);
+  g_autofree gchar *name = g_strconcat(TYPE_PREFIX, text(element, "name"), NULL);
+  name[strlen(TYPE_PREFIX)] = g_ascii_toupper(name[strlen(TYPE_PREFIX)]);
   if (g_type_is_a(g_type_from_name(name), SDITS_TYPE_ELEMENT)) return g_type_from_name(name);
 
   GTypeInfo info = {.class_size = sizeof(SditsElementClass),
@@ -97,10 +103,15 @@ GType sdits_define_element(const gchar *description) {
   return g_type_register_static(SDITS_TYPE_ELEMENT, name, &info, 0);
 }
 
-gboolean sdits_register_element(GstPlugin *plugin, const gchar *description) {
-  GType type = sdits_define_element(description);
+gboolean sdits_register_in_plugin(GstPlugin *plugin, const gchar *description) {
+  GType type = define(description);
   if (!type) return FALSE;
-  g_autofree gchar *name = g_ascii_strdown(g_type_name(type) + strlen(SDITS_TYPE_PREFIX), -1);
-  g_autoptr(GTypeClass) klass = g_type_class_ref(type);
-  return gst_element_register(plugin, name, ((SditsElementClass *)klass)->rank, type);
+  g_autofree gchar *name = g_ascii_strdown(g_type_name(type) + strlen(TYPE_PREFIX), -1);
+  const SditsElementClass *klass = g_type_class_ref(type); /* a static type keeps its class */
+  return gst_element_register(plugin, name, klass->rank, type) &&
+         (!klass->finder || sdits_finder_register(plugin, name, klass->finder));
+}
+
+gboolean sdits_register_element(const gchar *description) {
+  return sdits_register_in_plugin(NULL, description);
 }

@@ -5,14 +5,13 @@
 
 #define SDITS_EXPORT __attribute__((visibility("default")))
 
-/* A defined type is named this and then its element, so that instances are named as usual. */
-#define SDITS_TYPE_PREFIX "Gst"
+/* Registers an element, and its type finder if it has one. A description has one GstStructure on
+ * each line: `element` first, then `pad`, `property`, `finder` and `stats`. A name that is
+ * described again keeps its first type. */
+gboolean sdits_register_in_plugin(GstPlugin *plugin, const gchar *description);
 
-/* A description has one GstStructure on each line: `element` first, then `pad`, `property` and
- * `stats`. Defining a name again gives the same type. Node calls this through the typelib. */
-SDITS_EXPORT GType sdits_define_element(const gchar *description);
-
-gboolean sdits_register_element(GstPlugin *plugin, const gchar *description);
+/* The same without a plugin. Node calls this through the typelib. */
+SDITS_EXPORT gboolean sdits_register_element(const gchar *description);
 
 /* The folder that holds package.json. */
 const gchar *sdits_package_root(void);

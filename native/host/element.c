@@ -4,45 +4,11 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "pump.h"
+#include "sinkpad.h"
+#include "srcpad.h"
+
 static GstElementClass *parent_class;
-
-SditsPad *sdits_element_find_pad(SditsElement *self, GPtrArray *pads, guint id) {
-  SDITS_LOCKED(self);
-  for (guint i = 0; i < pads->len; i++)
-    if (SDITS_PAD(pads->pdata[i])->id == id) return gst_object_ref(pads->pdata[i]);
-  return NULL;
-}
-
-GPtrArray *sdits_element_copy_pads(SditsElement *self, GPtrArray *pads) {
-  SDITS_LOCKED(self);
-  GPtrArray *copy = g_ptr_array_new_full(pads->len, gst_object_unref);
-  for (guint i = 0; i < pads->len; i++) g_ptr_array_add(copy, gst_object_ref(pads->pdata[i]));
-  return copy;
-}
-
-void sdits_element_tell_worker(SditsElement *self, GstStructure *control) {
-  if (!self->running) {
-    gst_structure_free(control);
-    return;
-  }
-  g_queue_push_tail(&self->controls, control);
-  g_cond_signal(&self->wake);
-}
-
-void sdits_element_set_flow(SditsElement *self, GstFlowReturn flow) {
-  if (flow == self->flow || !self->running) return;
-  self->flow = flow;
-  self->flow_told = FALSE;
-  for (guint i = 0; i < self->sinks->len; i++)
-    g_cond_broadcast(&SDITS_PAD(self->sinks->pdata[i])->changed);
-}
-
-/* After an error has been posted: stops the pump and refuses all input until the next start. */
-void sdits_element_fail(SditsElement *self) {
-  SDITS_LOCKED(self);
-  sdits_element_set_flow(self, GST_FLOW_ERROR);
-  self->running = FALSE;
-}
 
 static gboolean has_pad(GstElement *element, const gchar *name) {
   g_autoptr(GstPad) pad = gst_element_get_static_pad(element, name);
@@ -153,6 +119,7 @@ static void instance_init(GTypeInstance *instance, gpointer klass) {
   g_cond_init(&self->wake);
   self->settings = gst_structure_new_empty("settings");
   self->stats = gst_structure_copy(((SditsElementClass *)klass)->initial_stats);
+  self->duration = GST_CLOCK_TIME_NONE;
   self->sinks = g_ptr_array_new();
   self->sources = g_ptr_array_new();
   self->metas = g_ptr_array_new_with_free_func((GDestroyNotify)gst_structure_free);

@@ -1,7 +1,7 @@
 /* Properties. The host only stores them: the worker reads them when it starts. */
 #pragma once
 
-#include "element.h"
+#include "state.h"
 
 void sdits_property_install(SditsElementClass *klass, guint id, const GstStructure *description);
 

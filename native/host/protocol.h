@@ -46,5 +46,6 @@ typedef struct {
   gdouble lead;    /* of running time over `now` */
   gdouble latency; /* upstream's */
   gdouble live, playing, own_clock, log_level;
-  gdouble loan; /* of the batch's memory */
+  gdouble input_size; /* in bytes if upstream can seek, else -1 */
+  gdouble loan;       /* of the batch's memory */
 } SditsTick;

@@ -49,8 +49,11 @@ export const tick = {
   get logLevel(): number {
     return tickField(6);
   },
+  get inputSize(): number | undefined {
+    return tickField(7) < 0 ? undefined : tickField(7);
+  },
   get loan(): number {
-    return tickField(7);
+    return tickField(8);
   },
 };
 

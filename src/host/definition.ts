@@ -55,6 +55,22 @@ export type StatsOf<S extends Stats> = {
   -readonly [Name in keyof S]: S[Name] extends { type: 'text' } ? string : number;
 };
 
+/**
+ * How to tell a kind of stream by its first bytes. Every program that looks for a file's type
+ * tries this, with no worker. Patterns are PCRE over raw bytes, in which `.` is any byte.
+ */
+export interface TypeFinder {
+  /** What a stream is if both patterns match. */
+  readonly caps: string;
+  /** The file endings, as in "ts,mts", for which it is tried ahead of finders that list them too. */
+  readonly extensions?: string;
+  /** For the first 2048 bytes. It spares other streams the reading of more. */
+  readonly first?: string;
+  /** For the first `within` bytes. */
+  readonly pattern: string;
+  readonly within: number;
+}
+
 export interface ElementDefinition<P extends Properties = Properties, S extends Stats = Stats> {
   readonly name: string;
   /** `import.meta.url`: the worker imports the module again from there. */
@@ -64,6 +80,7 @@ export interface ElementDefinition<P extends Properties = Properties, S extends 
   readonly description: string;
   /** GstRank: from 64 (marginal) to 256 (primary), players choose the element by themselves. */
   readonly rank?: number;
+  readonly finds?: TypeFinder;
   /**
    * Without this, an element is live if its input is, and its time is the pipeline's.
    * - `machine`: live waits and input times follow the machine's clock, which never stands still.

@@ -104,7 +104,8 @@ export class Dispatcher {
       const pad = this.sinks.get(record.pad)?.name ?? '';
       if (kind === Kind.buffer) {
         const buffer = new BatchedBuffer(record, metas, batch);
-        if (this.processor) deliver(this.processor, pad, buffer, record.stride);
+        if (this.processor && host.rereads === 0)
+          deliver(this.processor, pad, buffer, record.stride);
         metas = NO_METAS;
       } else if (kind === Kind.return) {
         host.takeBack(record.loan);
@@ -145,7 +146,13 @@ export class Dispatcher {
         processor.flush?.(pad, control.fields.whole === true);
         break;
       case 'eos':
-        processor.end(pad);
+        if (this.host.rereads === 0) processor.end(pad);
+        break;
+      case 'seek':
+        processor.seek?.(control.number('start') ?? 0, control.number('stop'));
+        break;
+      case 'reread':
+        this.host.rereads--;
         break;
       case 'reconfigure':
         processor.reconfigure?.(this.host.sources[number] ?? '');

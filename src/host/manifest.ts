@@ -52,6 +52,7 @@ export function describeElement(
           ...limits(spec),
         }),
     ),
+    ...(definition.finds ? [new Structure('finder', { ...definition.finds })] : []),
     statsStructure(definition, emptyStats(definition.stats)),
   ];
   return lines.join('\n');

@@ -12,7 +12,7 @@ import { describeElement } from './manifest.js';
 
 /** native/SdiTs-1.0.gir */
 interface HostTypelib {
-  defineElement(description: string): bigint;
+  registerElement(description: string): boolean;
   sinkType(): bigint;
   srcType(): bigint;
 }
@@ -46,21 +46,18 @@ export function registerElements(definitions: readonly ElementDefinition[]): voi
   gi.prependLibraryPath(packagePath('build', 'plugin'));
   const host = gi.require('SdiTs', '1.0') as HostTypelib;
 
-  const types = [
-    { name: 'st2022sink', rank: 0, type: host.sinkType() },
-    { name: 'st2022src', rank: 0, type: host.srcType() },
-  ];
-  for (const definition of definitions) {
-    const description = describeElement(
-      definition,
-      fileURLToPath(definition.url),
-      process.execPath,
-    );
-    const { name, rank = 0 } = definition;
-    types.push({ name, rank, type: host.defineElement(description) });
+  const expect = (name: string, registered: boolean): void => {
+    if (!registered) throw new Error(`GStreamer refused to register ${name}`);
+  };
+  for (const [name, type] of [
+    ['st2022sink', host.sinkType()],
+    ['st2022src', host.srcType()],
+  ] as const) {
+    expect(name, Gst.Element.register(null, name, Gst.Rank.NONE, type));
   }
-  for (const { name, rank, type } of types) {
-    if (!Gst.Element.register(null, name, rank, type))
-      throw new Error(`GStreamer refused to register ${name}`);
+  for (const definition of definitions) {
+    const module = fileURLToPath(definition.url);
+    const description = describeElement(definition, module, process.execPath);
+    expect(definition.name, host.registerElement(description));
   }
 }

@@ -73,6 +73,8 @@ export interface Host {
   readonly upstreamLatency: number;
   /** Whether running time is read from the clock that `setClockRate` steers. */
   readonly ownClock: boolean;
+  /** The size in bytes of the first sink pad's input, if `readFrom` can move about in it. */
+  readonly inputSize: number | undefined;
 
   /** The running time of a moment that `now` or an input buffer gives. */
   runningTime(time: number): number;
@@ -96,6 +98,11 @@ export interface Host {
   setLatency(latency: number): void;
   setClockRate(rate: number): void;
 
+  /** Answers for the input's duration from now on, and has seeks by time come to `seek`. */
+  setDuration(duration: number): void;
+  /** The next buffer will start at this byte of the input, even if that has ended. */
+  readFrom(offset: number): void;
+
   /** Posts an element message. */
   post(message: Structure): void;
   /** Posts a warning, once for each cause. */
@@ -116,6 +123,11 @@ export interface Processor<Stats = object> {
   /** Drop what came from this pad; if `whole`, downstream was flushed too. */
   flush?(pad: string, whole: boolean): void;
   end(pad: string): void;
+  /**
+   * Downstream has been flushed, and wants the stream from `start` until `stop`, still stamped as
+   * it would be had it played from its beginning. Call `readFrom` before returning.
+   */
+  seek?(start: number, stop: number | undefined): void;
   /** Downstream of this source pad would like to negotiate again. */
   reconfigure?(pad: string): void;
 

@@ -32,6 +32,8 @@ export interface RunnerOptions<Settings> {
   readonly live?: boolean;
   /** What each source pad must give, as a capsfilter would say: `{ src: 'application/x-rtp' }`. */
   readonly filters?: Readonly<Record<string, string>>;
+  /** Makes the input a file of this many bytes. Push from wherever `onReadFrom` last said. */
+  readonly inputSize?: number;
 
   /** `data` is valid only during the call: copy what you keep. */
   readonly onBuffer?: (pad: string, data: Uint8Array, info: BufferInfo) => void;
@@ -41,6 +43,8 @@ export interface RunnerOptions<Settings> {
   readonly onWarning?: (text: string) => void;
   /** Given this, the element's clock is taken to be the one that `advanceTo` reads. */
   readonly onClockRate?: (rate: number) => void;
+  readonly onDuration?: (duration: number) => void;
+  readonly onReadFrom?: (offset: number) => void;
   readonly onEnd?: () => void;
 }
 
@@ -60,11 +64,13 @@ class RunnerHost implements Host {
   readonly playing = true;
   readonly live: boolean;
   readonly ownClock: boolean;
+  readonly inputSize: number | undefined;
   readonly upstreamLatency = 0;
   private readonly warned = new Set<string>();
 
   constructor(private readonly options: RunnerOptions<unknown>) {
     this.live = options.live ?? false;
+    this.inputSize = options.inputSize;
     this.ownClock = options.onClockRate !== undefined;
   }
 
@@ -112,6 +118,14 @@ class RunnerHost implements Host {
 
   setClockRate(rate: number): void {
     this.options.onClockRate?.(rate);
+  }
+
+  setDuration(duration: number): void {
+    this.options.onDuration?.(duration);
+  }
+
+  readFrom(offset: number): void {
+    this.options.onReadFrom?.(offset);
   }
 
   post(message: Structure): void {
@@ -233,6 +247,12 @@ export class Runner<P extends Properties = Properties, S extends Stats = Stats> 
     const { host } = this;
     host.lag = host.now - host.runningTime(host.now);
     host.heldSince = held ? host.now : undefined;
+  }
+
+  /** Seeks by time, as downstream may once the element has given a duration. */
+  seek(start: number, stop?: number): void {
+    this.processor.seek?.(start, stop);
+    this.advance();
   }
 
   /** Ends one pad, or all of them. */

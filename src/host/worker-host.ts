@@ -24,6 +24,9 @@ export class WorkerHost implements Host {
   upstreamLatency = 0;
   ownClock = false;
 
+  /** Calls of `readFrom` that the host has yet to confirm. Until it has, input is stale. */
+  rereads = 0;
+
   /** Called before the streams end. */
   onEnd: (() => void) | undefined;
 
@@ -45,6 +48,10 @@ export class WorkerHost implements Host {
     this.sources = Object.entries(definition.pads)
       .filter(([, pad]) => pad.always && pad.direction === 'src')
       .map(([name]) => name);
+  }
+
+  get inputSize(): number | undefined {
+    return tick.inputSize;
   }
 
   beginTurn(): void {
@@ -167,6 +174,15 @@ export class WorkerHost implements Host {
 
   setClockRate(rate: number): void {
     this.command('clock-rate', { value: double(rate) });
+  }
+
+  setDuration(duration: number): void {
+    this.command('duration', { value: double(duration) });
+  }
+
+  readFrom(offset: number): void {
+    this.rereads++;
+    this.command('read-from', { value: double(offset) });
   }
 
   post(message: Structure): void {

@@ -1,0 +1,89 @@
+#include "timing.h"
+
+#include <math.h>
+
+/* Even an idle worker gets a turn this often (µs), which is how its death is noticed. */
+#define HEARTBEAT (100 * 1000)
+
+static gint64 next_turn(SditsElement *self, const SditsTiming *timing) {
+  if (!g_queue_is_empty(&self->controls) || self->playing != timing->playing) return 0;
+
+  gint64 due = timing->last_turn + HEARTBEAT;
+  if (self->playing || !timing->live) due = MIN(due, timing->alarm);
+
+  for (guint i = 0; i < self->sinks->len; i++) {
+    SditsPad *pad = self->sinks->pdata[i];
+    if (pad->paused || pad->queue->len == 0) continue;
+    if (!pad->live || pad->queued_bytes >= SDITS_FULL_BATCH) return 0;
+    due = MIN(due, timing->last_turn + timing->gather);
+  }
+  return due;
+}
+
+gboolean sdits_timing_wait(SditsElement *self, SditsTiming *timing) {
+  SDITS_LOCKED(self);
+  gint64 start = g_get_monotonic_time(), now = start, due;
+  while (self->running && (due = next_turn(self, timing)) > now) {
+    /* While input keeps coming, one alarm serves for all that gathers until then. */
+    gint64 gathered = timing->last_turn + timing->gather;
+    self->gathering = now < gathered;
+    g_cond_wait_until(&self->wake, &self->lock, self->gathering ? MIN(due, gathered) : due);
+    now = g_get_monotonic_time();
+  }
+  timing->waited += now - start;
+  return self->running;
+}
+
+/* When the oldest input came that the worker has yet to see, or else now. A worker that has fallen
+ * behind is told that time, so that it takes no input for missing that is only in the queue. */
+static gint64 seen_until(SditsElement *self, gint64 now) {
+  for (guint i = 0; i < self->sinks->len; i++) {
+    SditsPad *pad = self->sinks->pdata[i];
+    if (!pad->paused && pad->queue->len > 0)
+      now = MIN(now, g_array_index(pad->queue, SditsItem, 0).queued_at);
+  }
+  return now;
+}
+
+void sdits_timing_write_tick(SditsElement *self, SditsTiming *timing) {
+  g_autoptr(GstClock) clock = gst_element_get_clock(GST_ELEMENT(self));
+  GstClockTime running = gst_element_get_current_running_time(GST_ELEMENT(self));
+  gint64 turn = g_get_monotonic_time();
+  if (timing->playing) timing->played += turn - timing->last_turn;
+  timing->last_turn = turn;
+
+  GstClockTime latency;
+  SDITS_LOCKED(self);
+  gboolean was_live = timing->live;
+  timing->live = sdits_element_is_live(self, &latency);
+  if (timing->live != was_live || timing->epoch != self->epoch) timing->now = timing->lead = 0;
+  timing->epoch = self->epoch;
+  timing->playing = self->playing;
+
+  if (!timing->live) {
+    timing->now = timing->waited * 1e3;
+  } else if (self->playing && GST_CLOCK_TIME_IS_VALID(running)) {
+    if (SDITS_ELEMENT_GET_CLASS(self)->machine_time) timing->lead = running - timing->played * 1e3;
+    gdouble behind = (turn - seen_until(self, turn)) * 1e3;
+    timing->now = MAX(timing->now, running - timing->lead - behind);
+  }
+
+  *(SditsTick *)sdits_arena_at(self->arena, SDITS_TICK) =
+      (SditsTick){.now = timing->now,
+                  .lead = timing->lead,
+                  .latency = latency,
+                  .live = timing->live,
+                  .playing = timing->playing,
+                  .own_clock = clock == self->clock,
+                  .log_level = gst_debug_category_get_threshold(GST_CAT_DEFAULT),
+                  .input_size = self->input_size,
+                  .loan = self->last_batch};
+}
+
+void sdits_timing_note_done(SditsTiming *timing, const SditsRecord *done) {
+  gdouble delay = CLAMP((done->time - timing->now) / 1e3, 0, HEARTBEAT);
+  /* Unless it is live, the worker's time has stood still during the turn. */
+  gint64 from = timing->live ? timing->last_turn : g_get_monotonic_time();
+  timing->alarm = from + (isnan(done->time) ? HEARTBEAT : (gint64)ceil(delay));
+  timing->gather = done->duration / 1e3;
+}

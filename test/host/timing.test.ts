@@ -1,0 +1,26 @@
+import { readFileSync } from 'node:fs';
+import { afterAll, expect, test } from 'vitest';
+
+import { register } from '../../src/index.js';
+import ticker from '../fixtures/ticker.js';
+import { scratch } from '../support/files.js';
+import { Gst, pipelineOf, playToEnd } from '../support/pipeline.js';
+
+const file = scratch(afterAll);
+register(ticker);
+
+test('a live element plays with no input, and does not preroll', () => {
+  const pipeline = pipelineOf(`ticker ! filesink location=${file('zeros')}`);
+  expect(pipeline.setState(Gst.State.PAUSED)).toBe(Gst.StateChangeReturn.NO_PREROLL);
+  playToEnd(pipeline);
+  expect(readFileSync(file('zeros'))).toEqual(Buffer.alloc(10));
+});
+
+test('input that is kept can be pushed again and again', () => {
+  const source = 'fakesrc num-buffers=1 sizetype=fixed sizemax=20000 filltype=pattern';
+  const pipeline = pipelineOf(`${source} ! ticker ! filesink location=${file('kept')}`);
+  pipeline.setState(Gst.State.PAUSED);
+  playToEnd(pipeline);
+  const pattern = Buffer.from(Array.from({ length: 20000 }, (_, at) => at & 0xff));
+  expect(readFileSync(file('kept')).subarray(-40000)).toEqual(Buffer.concat([pattern, pattern]));
+});
