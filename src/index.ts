@@ -8,6 +8,7 @@ export { pluginPath } from './package-root.js';
 
 // Pipelines.
 export { parseAddress, type Address } from './pipeline/address.js';
+export { defaultCodec, type Codec } from './pipeline/codec.js';
 export { parseFormat, type Format } from './pipeline/format.js';
 export type { Contents, Mapping } from './pipeline/mapping.js';
 export { chain, configured, element, Pipeline, type Chain } from './pipeline/pipeline.js';
