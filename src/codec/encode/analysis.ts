@@ -33,7 +33,7 @@ export class Analysis {
     workspace: Workspace,
   ) {
     this.components = planes.map((plane, component) => {
-      const own = bands.filter(({ band }) => band.component === component);
+      const own = bands.filter(({ band }) => band.component === component).map(({ ring }) => ring);
       return new Transform(steps, plane, format.depth, own, workspace);
     });
     this.width = planes[0]?.width ?? 0;

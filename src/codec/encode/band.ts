@@ -1,8 +1,8 @@
 /** One band on its way through the encoder: its latest rows, and what they would cost to send. */
-import { groupsIn, type Band } from '../../jpegxs/geometry.js';
+import { flagsIn, groupsIn, type Band } from '../../jpegxs/geometry.js';
 import { heapWords } from '../../memory/heap.js';
 import { MAX_COUNT, type Weight } from '../header.js';
-import type { EntropySteps } from './steps.js';
+import { COEFFICIENTS, type EntropySteps } from './steps.js';
 import type { Ring, Workspace } from './workspace.js';
 
 /** The bits of a band's mode D. */
@@ -13,8 +13,8 @@ const BLOCK = 16;
 
 export class BandRows {
   readonly groups: number;
-  readonly coefficients: Ring;
-  readonly counts: Ring;
+  readonly flags: number;
+  readonly ring: Ring;
 
   /** The rows in the present precinct. */
   firstRow = 0;
@@ -42,16 +42,11 @@ export class BandRows {
     workspace: Workspace,
   ) {
     this.groups = groupsIn(band.width);
-    const room = BLOCK * Math.ceil(this.groups / BLOCK);
+    this.flags = flagsIn(band.width);
+    const size = COEFFICIENTS + 8 * BLOCK * Math.ceil(this.groups / BLOCK);
     // Besides a precinct's own rows, the one above is kept, and the wavelet may run one ahead.
-    this.coefficients = workspace.ring(2 * band.rows, 8 * room);
-    this.counts = workspace.ring(2 * band.rows, room);
-    this.sizes = workspace.take(20);
-  }
-
-  /** The wavelet has written row `y`. */
-  count(y: number): void {
-    this.steps.countPlanes(this.counts.at(y), this.coefficients.at(y), this.groups);
+    this.ring = workspace.ring(2 * band.rows, size);
+    this.sizes = workspace.results;
   }
 
   begin(precinct: number, mayPredict: boolean): void {
@@ -78,7 +73,7 @@ export class BandRows {
   }
 
   private price(T: number): void {
-    const { steps, counts, sizes, prices } = this;
+    const { steps, ring, sizes, prices } = this;
     const word = sizes >> 2;
     let plain = 0;
     let predicted = 0;
@@ -87,7 +82,7 @@ export class BandRows {
     let data = 0;
     for (let y = this.firstRow; y < this.firstRow + this.rows; y++) {
       const aboveT = this.truncationAbove(y, T);
-      steps.measure(sizes, counts.at(y), counts.at(y - 1), this.groups, T, aboveT);
+      steps.measure(sizes, ring.at(y), ring.at(y - 1), this.groups, T, aboveT);
       plain += heapWords[word] ?? 0;
       predicted += heapWords[word + 1] ?? 0;
       flagged += heapWords[word + 2] ?? 0;

@@ -4,7 +4,7 @@
  *     precinct   Lprc (24), Q (8), R (8), D (2) for each band, align; packets; filler
  *     packet     Dr (1), Ldat (15), Lcnt (13), Lsgn (11); flags; counts; data
  */
-import { flagsIn, type Geometry } from '../../jpegxs/geometry.js';
+import type { Geometry } from '../../jpegxs/geometry.js';
 import { heap } from '../../memory/heap.js';
 import { MAX_COUNT } from '../header.js';
 import { Mode, type BandRows } from './band.js';
@@ -77,25 +77,22 @@ export class PrecinctWriter {
     let data: number;
     if (raw) {
       let staged = nibbles;
-      for (const band of bands)
-        staged = steps.stageRawCounts(staged, band.counts.at(y), band.groups);
+      for (const band of bands) staged = steps.stageRawCounts(staged, band.ring.at(y), band.groups);
       data = steps.packNibbles(counts, nibbles, staged - nibbles);
     } else {
       let flags = this.flags;
       let codes = this.codes;
       for (const band of bands) {
         codes = this.stageCounts(codes, flags, band, y);
-        if (band.mode & Mode.flagged) flags += flagsIn(band.band.width);
+        if (band.mode & Mode.flagged) flags += band.flags;
       }
       counts = steps.packBits(counts, this.flags, flags - this.flags);
       data = steps.packBits(counts, this.codes, codes - this.codes);
     }
 
     let staged = nibbles;
-    for (const band of bands) {
-      const coefficients = band.coefficients.at(y);
-      staged = steps.stageData(staged, coefficients, band.counts.at(y), band.groups, band.T);
-    }
+    for (const band of bands)
+      staged = steps.stageData(staged, band.ring.at(y), band.groups, band.T);
     const end = steps.packNibbles(data, nibbles, staged - nibbles);
 
     const Ldat = end - data;
@@ -109,13 +106,13 @@ export class PrecinctWriter {
   }
 
   private stageCounts(to: number, flags: number, band: BandRows, y: number): number {
-    const { counts, groups, mode, T } = band;
+    const { ring, groups, mode, T } = band;
     const predicted = (mode & Mode.predicted) !== 0;
     return this.steps.stageCounts(
       to,
       mode & Mode.flagged ? flags : 0,
-      counts.at(y),
-      predicted ? counts.at(y - 1) : this.zeros,
+      ring.at(y),
+      predicted ? ring.at(y - 1) : this.zeros,
       groups,
       T,
       predicted ? band.truncationAbove(y, T) : 0,

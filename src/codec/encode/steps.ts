@@ -5,6 +5,12 @@
  */
 import { loadKernels } from '../modules.js';
 
+/**
+ * A band's row starts with its counts of bit planes, a byte for each group, and has its 16-bit
+ * coefficients this far on. Zeros fill both up to a multiple of sixteen groups.
+ */
+export const COEFFICIENTS = 1024;
+
 /** A line of the picture into rows of 16-bit samples. */
 export interface UnpackSteps {
   unpackV210(from: number, width: number, y: number, cb: number, cr: number): void;
@@ -20,8 +26,7 @@ export interface UnpackSteps {
  * The wavelet. To lift is to filter down the picture: rows `a`, `b` and `c`, with the `high` row
  * before them, give a `low` and a new `high` row. To split is to filter a row across.
  *
- * A band's row holds 16-bit coefficients, then zeros up to a multiple of sixteen groups. Rows that
- * go on to the next level hold 32-bit values, in the standard's working precision.
+ * Rows that go on to the next level hold 32-bit values, in the standard's working precision.
  */
 export interface WaveletSteps {
   /** The first level. `low` is in eighths of a sample, around zero, and `high` in halves. */
@@ -47,19 +52,17 @@ export interface WaveletSteps {
 }
 
 /**
- * Entropy coding. A row of counts has a byte for each group, then zeros up to a multiple of sixteen.
- * A row is predicted from the counts `above` it, which were sent with truncation `aboveT`.
+ * Entropy coding of a band's row. It is predicted from the row `above`, which was sent with truncation `aboveT`.
  *
  * Fields of varying length are first staged, with a byte for each bit or nibble, and then packed.
  * A staged bit is 0xFF for a zero and 0 for a one. A staged nibble is its byte's high half. Each of
  * these steps returns the address after the last byte that it gave.
  */
 export interface EntropySteps {
-  countPlanes(counts: number, row: number, groups: number): void;
   /** Writes five 32-bit words: the bits of the counts in each mode D, and the bits of the data. */
   measure(
     sizes: number,
-    counts: number,
+    row: number,
     above: number,
     groups: number,
     T: number,
@@ -70,15 +73,15 @@ export interface EntropySteps {
   stageCounts(
     to: number,
     flags: number,
-    counts: number,
+    row: number,
     above: number,
     groups: number,
     T: number,
     aboveT: number,
   ): number;
-  stageRawCounts(to: number, counts: number, groups: number): number;
+  stageRawCounts(to: number, row: number, groups: number): number;
   /** With the uniform quantizer, and signs before the planes of each group. */
-  stageData(to: number, row: number, counts: number, groups: number, T: number): number;
+  stageData(to: number, row: number, groups: number, T: number): number;
 
   /** Clears what was staged. */
   packBits(to: number, from: number, bits: number): number;

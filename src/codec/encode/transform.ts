@@ -6,7 +6,6 @@
  * and from the high row before. Lifting pair n - 1 is all that it takes to start at n.
  */
 import { bandSize, type Plane } from '../../jpegxs/geometry.js';
-import type { BandRows } from './band.js';
 import type { WaveletSteps } from './steps.js';
 import type { Ring, Workspace } from './workspace.js';
 
@@ -18,9 +17,9 @@ export function mirrored(y: number, height: number): number {
 
 /** The three bands that a level makes. */
 interface Details {
-  readonly across: BandRows;
-  readonly down: BandRows;
-  readonly both: BandRows;
+  readonly across: Ring;
+  readonly down: Ring;
+  readonly both: Ring;
 }
 
 export class Transform {
@@ -38,9 +37,9 @@ export class Transform {
   private readonly first: Details;
   private readonly second: Details;
   /** The high bands of levels 3 and 4, and the two bands of level 5. */
-  private readonly middle: readonly BandRows[];
-  private readonly lastHigh: BandRows;
-  private readonly lastLow: BandRows;
+  private readonly middle: readonly Ring[];
+  private readonly lastHigh: Ring;
+  private readonly lastLow: Ring;
 
   private readonly halfWidth: number;
   private readonly halfHeight: number;
@@ -50,10 +49,10 @@ export class Transform {
     private readonly steps: WaveletSteps,
     readonly plane: Plane,
     private readonly depth: number,
-    bands: readonly BandRows[],
+    bands: readonly Ring[],
     workspace: Workspace,
   ) {
-    const band = (kind: number): BandRows => {
+    const band = (kind: number): Ring => {
       const found = bands[kind];
       if (!found) throw new RangeError(`A component has no band of kind ${kind}`);
       return found;
@@ -94,20 +93,8 @@ export class Transform {
     const { steps, depth } = this;
     const { width } = this.plane;
     const { across, down, both } = this.first;
-    steps.splitLowSamples(
-      this.halves.at(pair),
-      across.coefficients.at(pair),
-      this.low,
-      width,
-      depth,
-    );
-    if (!details) return;
-    across.count(pair);
-
-    const [low, high] = [down.coefficients.at(pair), both.coefficients.at(pair)];
-    steps.splitHighSamples(low, high, this.firstHigh, width, depth);
-    down.count(pair);
-    both.count(pair);
+    steps.splitLowSamples(this.halves.at(pair), across.at(pair), this.low, width, depth);
+    if (details) steps.splitHighSamples(down.at(pair), both.at(pair), this.firstHigh, width, depth);
   }
 
   liftSecond(pair: number): void {
@@ -124,31 +111,21 @@ export class Transform {
 
   /** After `liftSecond`: the second level's bands, and then the levels that only go across. */
   splitRest(pair: number): void {
+    const { steps } = this;
     const { across, down, both } = this.second;
     let width = this.halfWidth;
-    this.splitLast(down, both, this.secondHigh, width, pair);
+    steps.splitLast(down.at(pair), both.at(pair), this.secondHigh, width);
 
     let from = this.spare;
     let to = this.low;
-    this.split(from, across, to, width, pair);
+    steps.split(from, across.at(pair), to, width);
     for (const band of this.middle) {
       width = (width + 1) >> 1;
-      this.split(to, band, from, width, pair);
+      steps.split(to, band.at(pair), from, width);
       const taken = from;
       from = to;
       to = taken;
     }
-    this.splitLast(this.lastLow, this.lastHigh, from, (width + 1) >> 1, pair);
-  }
-
-  private split(low: number, high: BandRows, from: number, width: number, y: number): void {
-    this.steps.split(low, high.coefficients.at(y), from, width);
-    high.count(y);
-  }
-
-  private splitLast(low: BandRows, high: BandRows, from: number, width: number, y: number): void {
-    this.steps.splitLast(low.coefficients.at(y), high.coefficients.at(y), from, width);
-    low.count(y);
-    high.count(y);
+    steps.splitLast(this.lastLow.at(pair), this.lastHigh.at(pair), from, (width + 1) >> 1);
   }
 }

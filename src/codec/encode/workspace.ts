@@ -7,7 +7,12 @@ export class Workspace {
   /** The bytes dealt out so far. */
   size = MARGIN;
 
-  constructor(private readonly address: number) {}
+  /** A cache line for what a step gives back. */
+  readonly results: number;
+
+  constructor(private readonly address: number) {
+    this.results = this.take(MARGIN);
+  }
 
   /** A row that starts on a cache line. */
   take(bytes: number): number {

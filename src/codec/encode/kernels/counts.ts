@@ -1,6 +1,6 @@
 /** Bit-plane counts: finding them, pricing them and coding them, sixteen groups at a time. */
 import { even32, odd32, zipHigh32, zipHigh64, zipLow32, zipLow64 } from './lanes';
-import { LENGTHS } from './scratch';
+import { COEFFICIENTS, LENGTHS } from './layout';
 
 /** For four groups, 142 more than each one's count, or 0: the exponent of a float. */
 @inline
@@ -11,13 +11,17 @@ function exponents(row: usize, at: usize): v128 {
   return i32x4.shr_u(f32x4.convert_i32x4_s(v128.or(pairs, i32x4.shl(pairs, 16))), 23);
 }
 
-export function countPlanes(counts: usize, row: usize, groups: i32): void {
+export function countPlanes(counts: usize, groups: i32): void {
   const bias = i8x16.splat(<i8>142);
-  for (const end = counts + groups; counts < end; counts += 16, row += 128) {
+  const end = counts + groups;
+  let row = counts + COEFFICIENTS;
+  do {
     const first = i16x8.narrow_i32x4_s(exponents(row, 0), exponents(row, 32));
     const second = i16x8.narrow_i32x4_s(exponents(row, 64), exponents(row, 96));
     v128.store(counts, i8x16.sub_sat_u(i8x16.narrow_i16x8_u(first, second), bias));
-  }
+    counts += 16;
+    row += 128;
+  } while (counts < end);
 }
 
 /** The ones in the code word for `planes` planes, where `expected` were predicted. */
@@ -125,22 +129,23 @@ export function stageCounts(
 
   // A group that is not sent marks the end of the word before it once more.
   let last = to - 1;
-  for (; groups > 0; groups -= 16, counts += 16, above += 16) {
+  do {
     const present = inRow(groups);
     const planes = i8x16.sub_sat_u(v128.load(counts), dropped);
     const expected = i8x16.sub_sat_u(i8x16.max_u(v128.load(above), floor), dropped);
     const code = v128.and(codeOf(planes, expected), present);
     const skipped = v128.and(emptyRuns(code), maySkip);
     const lengths = v128.andnot(i8x16.sub(code, present), skipped);
+    v128.store(LENGTHS, lengths);
     if (flags) {
-      store<u8>(flags, ~i8x16.extract_lane_u(skipped, 0));
-      store<u8>(flags, ~i8x16.extract_lane_u(skipped, 8), 1);
+      // Bits 0 to 7 of the mask are the first run's, and 8 to 15 the second's.
+      store<u16>(flags, ~i8x16.bitmask(skipped));
       flags += 2;
     }
-    if (!v128.any_true(lengths)) continue;
-    v128.store(LENGTHS, lengths);
-    last = endWords(endWords(last, 0), 8);
-  }
+    if (v128.any_true(lengths)) last = endWords(endWords(last, 0), 8);
+    counts += 16;
+    above += 16;
+  } while ((groups -= 16) > 0);
   return last + 1;
 }
 
@@ -149,9 +154,12 @@ export function packBits(to: usize, from: usize, bits: i32): usize {
   const reversed = i8x16(7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8);
   const zero = i8x16.splat(0);
   store<i64>(from + bits, -1);
-  for (; to + 1 < end; to += 2, from += 16) {
-    store<u16>(to, ~i8x16.bitmask(i8x16.swizzle(v128.load(from), reversed)));
-    v128.store(from, zero);
+  if (to + 1 < end) {
+    do {
+      store<u16>(to, ~i8x16.bitmask(i8x16.swizzle(v128.load(from), reversed)));
+      v128.store(from, zero);
+      from += 16;
+    } while ((to += 2) + 1 < end);
   }
   if (to < end) store<u8>(to, ~i8x16.bitmask(i8x16.swizzle(v128.load(from), reversed)));
   v128.store(from, zero);

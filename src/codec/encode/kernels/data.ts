@@ -6,7 +6,7 @@
  * overwrites those that were not wanted, so there is no branch and no shift for each group.
  */
 import { even32, odd32, zipHigh16, zipHigh32, zipHigh8, zipLow16, zipLow32, zipLow8 } from './lanes';
-import { LENGTHS, LOWER, UPPER } from './scratch';
+import { COEFFICIENTS, LENGTHS, LOWER, UPPER } from './layout';
 
 /** Swaps the even bits of each lane's low byte with the odd bits of its high byte. */
 @inline
@@ -98,12 +98,31 @@ function appendFour(to: usize, first: usize): usize {
   return append(append(append(append(to, first), first + 1), first + 2), first + 3);
 }
 
+/** Sixteen groups. */
+@inline
+function toAllPlanes(row: usize, M: v128, planes: v128, T: i32, deep: bool): void {
+  v128.store(LENGTHS, i8x16.add(planes, i8x16.min_u(planes, i8x16.splat(1))));
+
+  const whole = i16x8.shr_u(i16x8.splat(-0x8000), T);
+  const low = i8x16.swizzle(i8x16(0, 0, 0, 0, 0, 0, 0, -128, 64, 32, 16, 8, 4, 2, 1, 0), M);
+  const high = i8x16.swizzle(i8x16(64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0), M);
+  const first = i16x8.sub(whole, zipLow8(low, high));
+  const second = i16x8.sub(whole, zipHigh8(low, high));
+
+  const raise = i8x16.swizzle(i8x16(0, 64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0), planes);
+  if (deep) {
+    const more = i8x16.swizzle(i8x16(0, 0, 0, 0, 0, 0, 0, 0, -128, 64, 32, 16, 8, 4, 2, 1), planes);
+    toPlanes(row, 0, first, zipLow8(more, raise), true);
+    toPlanes(row, 1, second, zipHigh8(more, raise), true);
+  } else {
+    toPlanes(row, 0, first, i16x8.extend_low_i8x16_u(raise), false);
+    toPlanes(row, 1, second, i16x8.extend_high_i8x16_u(raise), false);
+  }
+}
+
 /** The rare sixteen groups of which one has more than seven planes. */
-function stageDeep(to: usize, row: usize, planes: v128, first: v128, second: v128): usize {
-  const low = i8x16.swizzle(i8x16(0, 0, 0, 0, 0, 0, 0, 0, -128, 64, 32, 16, 8, 4, 2, 1), planes);
-  const high = i8x16.swizzle(i8x16(0, 64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0), planes);
-  toPlanes(row, 0, first, zipLow8(low, high), true);
-  toPlanes(row, 1, second, zipHigh8(low, high), true);
+function stageDeep(to: usize, row: usize, M: v128, planes: v128, T: i32): usize {
+  toAllPlanes(row, M, planes, T, true);
   for (let group: usize = 0; group < 16; group++) {
     store<u64>(to, load<u64>(UPPER + 8 * group));
     store<u64>(to, load<u64>(LOWER + 8 * group), 8);
@@ -112,29 +131,33 @@ function stageDeep(to: usize, row: usize, planes: v128, first: v128, second: v12
   return to;
 }
 
-export function stageData(to: usize, row: usize, counts: usize, groups: i32, T: i32): usize {
-  const dropped = i8x16.splat(<i8>T);
-  const whole = i16x8.shr_u(i16x8.splat(-0x8000), T);
-  for (const end = counts + groups; counts < end; counts += 16, row += 128) {
-    const M = v128.load(counts);
-    const planes = i8x16.sub_sat_u(M, dropped);
-    if (!v128.any_true(planes)) continue;
-    v128.store(LENGTHS, i8x16.add(planes, i8x16.min_u(planes, i8x16.splat(1))));
+@inline
+function isDeep(planes: v128): bool {
+  return i8x16.bitmask(i16x8.shl(planes, 4)) != 0;
+}
 
-    const low = i8x16.swizzle(i8x16(0, 0, 0, 0, 0, 0, 0, -128, 64, 32, 16, 8, 4, 2, 1, 0), M);
-    const high = i8x16.swizzle(i8x16(64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0), M);
-    const first = i16x8.sub(whole, zipLow8(low, high));
-    const second = i16x8.sub(whole, zipHigh8(low, high));
-    if (i8x16.bitmask(i16x8.shl(planes, 4))) {
-      to = stageDeep(to, row, planes, first, second);
+export function stageData(to: usize, counts: usize, groups: i32, T: i32): usize {
+  const dropped = i8x16.splat(<i8>T);
+  const end = counts + groups;
+  let row = counts + COEFFICIENTS;
+  do {
+    let M = v128.load(counts);
+    let planes = i8x16.sub_sat_u(M, dropped);
+    if (isDeep(planes) || !v128.any_true(planes)) {
+      if (isDeep(planes)) to = stageDeep(to, row, M, planes, T);
+      counts += 16;
+      row += 128;
       continue;
     }
-
-    const raise = i8x16.swizzle(i8x16(0, 64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0), planes);
-    toPlanes(row, 0, first, i16x8.extend_low_i8x16_u(raise), false);
-    toPlanes(row, 1, second, i16x8.extend_high_i8x16_u(raise), false);
-    to = appendFour(appendFour(appendFour(appendFour(to, 0), 4), 8), 12);
-  }
+    do {
+      toAllPlanes(row, M, planes, T, false);
+      to = appendFour(appendFour(appendFour(appendFour(to, 0), 4), 8), 12);
+      counts += 16;
+      row += 128;
+      M = v128.load(counts);
+      planes = i8x16.sub_sat_u(M, dropped);
+    } while (counts < end && !isDeep(planes) && v128.any_true(planes));
+  } while (counts < end);
   return to;
 }
 
@@ -163,7 +186,9 @@ export function packNibbles(to: usize, from: usize, nibbles: i32): usize {
       store<u8>(to + at, (pair & 0xf0) | (pair >> 12));
     }
   } else {
-    for (let at = 0; at < size - 16; at += 16) packSixteen(to + at, from + 2 * at);
+    let at = 0;
+    do packSixteen(to + at, from + 2 * at);
+    while ((at += 16) < size - 16);
     packSixteen(to + size - 16, from + 2 * (size - 16));
   }
   return to + size;

@@ -6,7 +6,9 @@
  * with multiply-adds of neighbouring lanes, which part the odd from the even for nothing. The
  * deeper levels round, and take 32-bit lanes, but have a quarter of the samples.
  */
+import { countPlanes } from './counts';
 import { even32, odd32, previous32 } from './lanes';
+import { COEFFICIENTS } from './layout';
 
 /** Drops `bits` fraction bits, with halves going away from zero. */
 @inline
@@ -30,10 +32,11 @@ function mirror<T>(row: usize, width: i32): void {
   store<T>(end + step, load<T>(end - 3 * step));
 }
 
-/** Clears what a loop wrote past the end of a band's row. */
+/** Clears what a loop wrote past the end of a band's row, and counts it while it is in the cache. */
 @inline
 function endRow(row: usize, width: i32): void {
-  v128.store(row + 2 * width, i16x8.splat(0));
+  v128.store(row + COEFFICIENTS + 2 * width, i16x8.splat(0));
+  countPlanes(row, (width + 3) >> 2);
 }
 
 @inline
@@ -56,12 +59,17 @@ export function liftSamples(
   depth: i32,
 ): void {
   const middle = i16x8.shl(i16x8.splat(4), depth);
-  for (; width > 0; width -= 32, low += 64, high += 64, a += 64, b += 64, c += 64) {
+  do {
     liftEight(low, high, a, b, c, middle, 0);
     liftEight(low, high, a, b, c, middle, 16);
     liftEight(low, high, a, b, c, middle, 32);
     liftEight(low, high, a, b, c, middle, 48);
-  }
+    low += 64;
+    high += 64;
+    a += 64;
+    b += 64;
+    c += 64;
+  } while ((width -= 32) > 0);
 }
 
 /** A quarter of each of the four high coefficients that start at `at`. */
@@ -82,9 +90,10 @@ function splitFirst(low: usize, high: usize, from: usize, width: i32, unit: i32,
   const quarterHalf = i32x4.splat(32);
 
   let before = quarterHigh(from - 16, 0, inner, outer);
-  let lowAt = low;
-  let highAt = high;
-  for (const end = from + 2 * width; from < end; from += 32, highAt += 16) {
+  let lowTo = final ? low + COEFFICIENTS : low;
+  let highTo = high + COEFFICIENTS;
+  const end = from + 2 * width;
+  do {
     const first = quarterHigh(from, 0, inner, outer);
     const second = quarterHigh(from, 16, inner, outer);
     const a = i32x4.add(
@@ -97,16 +106,18 @@ function splitFirst(low: usize, high: usize, from: usize, width: i32, unit: i32,
     );
     before = second;
 
-    v128.store(highAt, coefficients(first, second, quarterHalf, 6));
+    v128.store(highTo, coefficients(first, second, quarterHalf, 6));
     if (final) {
-      v128.store(lowAt, coefficients(a, b, half, 8));
-      lowAt += 16;
+      v128.store(lowTo, coefficients(a, b, half, 8));
+      lowTo += 16;
     } else {
-      v128.store(lowAt, a);
-      v128.store(lowAt, b, 16);
-      lowAt += 32;
+      v128.store(lowTo, a);
+      v128.store(lowTo, b, 16);
+      lowTo += 32;
     }
-  }
+    from += 32;
+    highTo += 16;
+  } while (from < end);
   endRow(high, width >> 1);
   if (final) endRow(low, (width + 1) >> 1);
 }
@@ -139,12 +150,17 @@ function liftFour(low: usize, high: usize, a: usize, b: usize, c: usize, two: v1
 
 export function lift(low: usize, high: usize, a: usize, b: usize, c: usize, width: i32): void {
   const two = i32x4.splat(2);
-  for (; width > 0; width -= 16, low += 64, high += 64, a += 64, b += 64, c += 64) {
+  do {
     liftFour(low, high, a, b, c, two, 0);
     liftFour(low, high, a, b, c, two, 16);
     liftFour(low, high, a, b, c, two, 32);
     liftFour(low, high, a, b, c, two, 48);
-  }
+    low += 64;
+    high += 64;
+    a += 64;
+    b += 64;
+    c += 64;
+  } while ((width -= 16) > 0);
 }
 
 @inline
@@ -164,9 +180,10 @@ function splitDeep(low: usize, high: usize, from: usize, width: i32, final: bool
   const half = i32x4.splat(128);
 
   let before = highAt(from - 32, 0, evenAt(from - 32, 0));
-  let lowTo = low;
-  let highTo = high;
-  for (const end = from + 4 * width; from < end; from += 64, highTo += 16) {
+  let lowTo = final ? low + COEFFICIENTS : low;
+  let highTo = high + COEFFICIENTS;
+  const end = from + 4 * width;
+  do {
     const firstEven = evenAt(from, 0);
     const first = highAt(from, 0, firstEven);
     const secondEven = evenAt(from, 32);
@@ -184,7 +201,9 @@ function splitDeep(low: usize, high: usize, from: usize, width: i32, final: bool
       v128.store(lowTo, b, 16);
       lowTo += 32;
     }
-  }
+    from += 64;
+    highTo += 16;
+  } while (from < end);
   endRow(high, width >> 1);
   if (final) endRow(low, (width + 1) >> 1);
 }
