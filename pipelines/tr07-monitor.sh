@@ -10,7 +10,7 @@ pipeline=(
 
   # The picture, in a window
   receiver.video
-    ! svtjpegxsdec name=decoder
+    ! jxsdec name=decoder n-threads=0
     ! videoconvert n-threads=0 qos=true
     ! videoscale qos=true
     ! autovideosink

@@ -10,7 +10,7 @@ pipeline=(
 
   # The picture, with its captions, AFD and time code
   receiver.video
-    ! svtjpegxsdec name=decoder
+    ! jxsdec name=decoder n-threads=0
     ! videoconvert dither=none n-threads=0
     ! video/x-raw,format=v210
     ! decklinkvideosink device-number=0 mode=auto video-format=auto cc-line=9 afd-bar-line=11

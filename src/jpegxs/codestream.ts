@@ -27,6 +27,7 @@ export const SIGNATURE = Uint8Array.of(SOC >> 8, SOC & 0xff, CAP >> 8, CAP & 0xf
 /** Of one codestream. 4320p at 12 bpp is 50 MB. */
 export const MAX_CODESTREAM_SIZE = 64 * MIB;
 const MAX_HEADER_SIZE = MIB / 4;
+const MAX_HEADER_SEGMENTS = 256;
 
 export interface Component {
   readonly depth: number;
@@ -114,8 +115,8 @@ function readComponents(segment: Uint8Array): Component[] {
 export function readHeader(bytes: Uint8Array): CodestreamHeader | 'incomplete' | 'invalid' {
   const found = new Map<number, number>();
   let at = 2;
-  for (; u16(bytes, at) !== SLH; at += 2 + u16(bytes, at + 2)) {
-    if (at > MAX_HEADER_SIZE) return 'invalid';
+  for (let segments = 0; u16(bytes, at) !== SLH; at += 2 + u16(bytes, at + 2)) {
+    if (at > MAX_HEADER_SIZE || ++segments > MAX_HEADER_SEGMENTS) return 'invalid';
     if (at + 4 > bytes.length) return 'incomplete';
     if (u8(bytes, at) !== 0xff || u16(bytes, at + 2) < 2 || u16(bytes, at) <= EOC) return 'invalid';
     found.set(u16(bytes, at), at);
