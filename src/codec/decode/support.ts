@@ -19,7 +19,7 @@ export const DEPTHS = [8, 10, 12] as const;
 export type Sampling = '4:0:0' | '4:2:0' | '4:2:2' | '4:4:4';
 
 /** By each component's sx and sy. */
-const SAMPLINGS: Readonly<Record<string, Sampling>> = {
+export const SAMPLINGS: Readonly<Record<string, Sampling>> = {
   '1x1': '4:0:0',
   '1x1 2x2 2x2': '4:2:0',
   '1x1 2x1 2x1': '4:2:2',

@@ -1,0 +1,20 @@
+import { MARGIN } from './bindings.js';
+
+/** Deals out one thread's working memory. Dealing from address 0 first tells how much it needs. */
+export class Scratch {
+  size = MARGIN;
+
+  constructor(private readonly address: number) {}
+
+  /** The address of `size` bytes, aligned, with the margins that kernels may run into. */
+  take(size: number): number {
+    const address = this.address + this.size;
+    this.size += 64 * Math.ceil(size / 64) + 2 * MARGIN;
+    return address;
+  }
+
+  /** For `width` 32-bit values. */
+  takeLine(width: number): number {
+    return this.take(4 * width);
+  }
+}
