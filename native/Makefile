@@ -18,7 +18,7 @@ FLAGS = -std=gnu11 -D_GNU_SOURCE -fPIC -fvisibility=hidden $(CFLAGS) \
 	-Wall -Wextra -Wshadow -Wno-unused-parameter -Werror
 SANITIZER = $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-omit-frame-pointer)
 
-SOURCES = native/plugin.c native/runs.c $(wildcard native/*/*.c)
+SOURCES = $(filter-out native/bridge.c,$(wildcard native/*.c native/*/*.c))
 OBJECTS = $(SOURCES:native/%.c=$(OUT)/objects/%.o)
 
 all: $(OUT)/plugin/libgstsdits.so $(OUT)/bridge.node $(OUT)/SdiTs-1.0.typelib

@@ -2,18 +2,6 @@
 
 #define FLAG_RUN (GST_BUFFER_FLAG_LAST << 9)
 
-G_DEFINE_QUARK(sdits - takes - runs, takes_runs)
-
-void sdits_pad_take_runs(GstPad *sink) {
-  g_object_set_qdata(G_OBJECT(sink), takes_runs_quark(), sink);
-}
-
-gboolean sdits_peer_takes_runs(GstPad *source) {
-  g_autoptr(GstPad) peer = gst_pad_get_peer(source);
-  return peer && source->num_probes == 0 && peer->num_probes == 0 &&
-         g_object_get_qdata(G_OBJECT(peer), takes_runs_quark());
-}
-
 void sdits_run_set_stride(GstBuffer *buffer, guint stride) {
   GST_BUFFER_FLAG_SET(buffer, FLAG_RUN);
   GST_BUFFER_OFFSET_END(buffer) = stride;

@@ -1,19 +1,23 @@
 /* Runs: datagrams of one size, back to back in memory.
  *
  * At a quarter of a million datagrams a second, a GstBuffer for each costs more than all the rest.
- * So where two of our elements are linked directly, a run travels as one buffer.
+ * So a run travels as one buffer to our own elements, and through those that only pass buffers on.
  * Anything else, and any pad probe, gets a list with a buffer for each datagram.
  */
 #pragma once
 
 #include <gst/gst.h>
 
-/* On each buffer of a list but the last. Elements such as capsfilter take lists apart; this lets
+/* On each buffer of a list but the last. Elements such as identity take lists apart; this lets
  * st2022sink put them together again without waiting to see what follows. */
 #define SDITS_BUFFER_FLAG_MORE (GST_BUFFER_FLAG_LAST << 10)
 
+/* routes.c: where a run may go whole. */
 void sdits_pad_take_runs(GstPad *sink);
 gboolean sdits_peer_takes_runs(GstPad *source);
+
+/* Pushes any buffer; a run whole or in pieces, as the peer needs. */
+GstFlowReturn sdits_push(GstPad *source, GstBuffer *buffer);
 
 /* A run's duration is that of all its datagrams. The stride of any other buffer is 0. */
 void sdits_run_set_stride(GstBuffer *buffer, guint stride);

@@ -1,16 +1,11 @@
 #include "arena.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include "protocol.h"
 
 #define PAGE 4096u
-
-/* Smaller buffers are cheaper to copy than to track. */
-#define SMALLEST_SHARED (16 * 1024)
+#define WINDOW_SIZE (SDITS_HEAP - SDITS_WINDOW)
 
 /* How much upstream may fill, and downstream may keep, before they get system memory instead.
  * This is what lets an unlimited queue on either side never starve the worker. */
@@ -30,29 +25,36 @@ typedef struct {
   SditsArena *arena;
   Span span;
   guint loan;
+  GstMemory *window; /* if the span lies in it */
 } Claim;
 
 struct _SditsArena {
   GstAllocator parent;
-  int fd;
-  guint8 *base;
+  SditsSlot *slot;
 
   GMutex lock;
   GArray *taken; /* Span, by address */
   gsize taken_bytes, borrowed_bytes;
   gsize touched, needed; /* the end of the input region's use: ever, and since the last trim */
   GArray *returned;      /* guint */
+
+  /* The part of a neighbour's arena that the worker sees at SDITS_WINDOW. Whatever points into it
+   * holds a reference. Only the pump changes it, and does so under the lock. */
+  GstMemory *window;
+  guint8 *window_data;
+  gboolean window_used; /* since the last trim */
 };
 
 G_DEFINE_TYPE(SditsArena, sdits_arena, GST_TYPE_ALLOCATOR)
 
 static Claim *claim_new(SditsArena *self, Span span, guint loan) {
   Claim *claim = g_new(Claim, 1);
-  *claim = (Claim){gst_object_ref(self), span, loan};
+  *claim = (Claim){gst_object_ref(self), span, loan, NULL};
   return claim;
 }
 
 static void claim_free(Claim *claim) {
+  g_clear_pointer(&claim->window, gst_memory_unref);
   gst_object_unref(claim->arena);
   g_free(claim);
 }
@@ -81,7 +83,8 @@ static Claim *claim_input(SditsArena *self, gsize size, gsize limit) {
     if (span.address + span.size <= next.address) break;
     span.address = next.address + next.size;
   }
-  if (span.address + span.size > SDITS_HEAP || self->taken_bytes + span.size > limit) return NULL;
+  gsize end = self->window ? SDITS_WINDOW : SDITS_HEAP;
+  if (span.address + span.size > end || self->taken_bytes + span.size > limit) return NULL;
 
   g_array_insert_val(self->taken, i, span);
   self->taken_bytes += span.size;
@@ -89,18 +92,26 @@ static Claim *claim_input(SditsArena *self, gsize size, gsize limit) {
   return claim_new(self, span, 0);
 }
 
+static gsize end_of_taken(SditsArena *self) {
+  Span *last = self->taken->len ? &g_array_index(self->taken, Span, self->taken->len - 1) : NULL;
+  return last ? last->address + last->size : 0;
+}
+
 void sdits_arena_trim(SditsArena *self) {
+  g_autoptr(GstMemory) idle_window = NULL;
   g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);
   gsize keep = MAX(self->needed, SDITS_INPUT) + SPARE;
   self->touched = MAX(self->touched, self->needed);
   if (self->touched > keep) {
     gsize size = MIN(self->touched - keep, TRIM_STEP);
     self->touched -= size;
-    fallocate(self->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, self->touched, size);
+    sdits_slot_discard(self->slot, self->touched, size);
   }
+  self->needed = end_of_taken(self);
 
-  Span *last = self->taken->len ? &g_array_index(self->taken, Span, self->taken->len - 1) : NULL;
-  self->needed = last ? last->address + last->size : 0;
+  if (self->window && !self->window_used && GST_MINI_OBJECT_REFCOUNT_VALUE(self->window) == 1)
+    idle_window = g_steal_pointer(&self->window);
+  self->window_used = FALSE;
 }
 
 static GstMemory *wrap_input(Claim *claim, gsize prefix, gsize size) {
@@ -117,24 +128,57 @@ GstMemory *sdits_arena_take(SditsArena *self, gsize size, gsize *address) {
 
 static GstMemory *allocate(GstAllocator *allocator, gsize size, GstAllocationParams *params) {
   Claim *claim = NULL;
-  if (size >= SMALLEST_SHARED && params->flags == 0 && params->align < PAGE)
+  if (size >= SDITS_SMALLEST_SHARED && params->flags == 0 && params->align < PAGE)
     claim = claim_input(SDITS_ARENA(allocator), params->prefix + size + params->padding,
                         NEIGHBOUR_LIMIT);
   return claim ? wrap_input(claim, params->prefix, size) : gst_allocator_alloc(NULL, size, params);
 }
 
-gboolean sdits_arena_find(SditsArena *self, GstBuffer *buffer, gsize *address) {
-  if (gst_buffer_n_memory(buffer) != 1) return FALSE;
+/* Allocation starts low in each of an arena's regions, so that is where the window is put. */
+static void open_window(SditsArena *self, SditsSlot *neighbour, const guint8 *wanted) {
+  g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);
+  if (end_of_taken(self) > SDITS_WINDOW) return;
+  self->window_data =
+      neighbour->base + (wanted < neighbour->base + SDITS_HEAP ? SDITS_INPUT : SDITS_HEAP);
+  self->window = gst_memory_new_wrapped(0, self->window_data, WINDOW_SIZE, 0, WINDOW_SIZE,
+                                        gst_object_ref(neighbour->owner), gst_object_unref);
+}
 
+static const guint8 *bytes_of(GstBuffer *buffer) {
+  if (gst_buffer_n_memory(buffer) != 1) return NULL;
   GstMemory *memory = gst_buffer_peek_memory(buffer, 0);
   GstMapInfo map;
-  if (memory->size < SMALLEST_SHARED || !gst_memory_is_type(memory, GST_ALLOCATOR_SYSMEM) ||
+  if (memory->size < SDITS_SMALLEST_SHARED || !gst_memory_is_type(memory, GST_ALLOCATOR_SYSMEM) ||
       !gst_memory_map(memory, &map, GST_MAP_READ))
-    return FALSE;
+    return NULL;
+  gst_memory_unmap(memory, &map); /* system memory stays where it is */
+  return map.data;
+}
 
-  *address = (guintptr)map.data - (guintptr)self->base;
-  gst_memory_unmap(memory, &map);
-  return *address < SDITS_END;
+gboolean sdits_arena_find(SditsArena *self, GstBuffer *buffer, GPtrArray *alive, gsize *address) {
+  const guint8 *bytes = bytes_of(buffer);
+  SditsSlot *slot = bytes ? sdits_slot_containing(bytes) : NULL;
+  if (!slot) return FALSE;
+
+  if (slot == self->slot) {
+    *address = bytes - slot->base;
+  } else {
+    if (!self->window) open_window(self, slot, bytes);
+    if (!self->window || bytes < self->window_data ||
+        bytes + gst_buffer_get_size(buffer) > self->window_data + WINDOW_SIZE)
+      return FALSE;
+    *address = SDITS_WINDOW + (bytes - self->window_data);
+    self->window_used = TRUE;
+    g_ptr_array_add(alive, gst_memory_ref(self->window));
+  }
+  g_ptr_array_add(alive, gst_buffer_ref(buffer));
+  return TRUE;
+}
+
+guint64 sdits_arena_window_offset(SditsArena *self) {
+  if (!self->window) return self->slot->offset + SDITS_WINDOW;
+  SditsSlot *neighbour = sdits_slot_containing(self->window_data);
+  return neighbour->offset + (self->window_data - neighbour->base);
 }
 
 static void queue_return(gpointer data) {
@@ -154,15 +198,27 @@ GstMemory *sdits_arena_borrow(SditsArena *self, gsize address, gsize size, guint
   gboolean over_limit = self->borrowed_bytes > NEIGHBOUR_LIMIT;
   g_mutex_unlock(&self->lock);
 
+  Claim *claim = claim_new(self, (Span){address, size}, loan);
+  guint8 *data = sdits_arena_at(self, address);
+  if (self->window && address - SDITS_WINDOW < WINDOW_SIZE) { /* input that is passed on */
+    claim->window = gst_memory_ref(self->window);
+    data = self->window_data + (address - SDITS_WINDOW);
+  }
+
   /* Read-only, because the worker may go on reading what it has lent. */
   GstMemory *memory =
-      gst_memory_new_wrapped(GST_MEMORY_FLAG_READONLY, sdits_arena_at(self, address), size, 0, size,
-                             claim_new(self, (Span){address, size}, loan), queue_return);
+      gst_memory_new_wrapped(GST_MEMORY_FLAG_READONLY, data, size, 0, size, claim, queue_return);
   if (!over_limit) return memory;
 
   GstMemory *copy = gst_memory_copy(memory, 0, -1);
   gst_memory_unref(memory);
   return copy;
+}
+
+void sdits_arena_close_window(SditsArena *self) {
+  g_autoptr(GstMemory) window = NULL;
+  g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);
+  window = g_steal_pointer(&self->window);
 }
 
 gboolean sdits_arena_pop_returned(SditsArena *self, guint *loan) {
@@ -174,18 +230,14 @@ gboolean sdits_arena_pop_returned(SditsArena *self, guint *loan) {
   return TRUE;
 }
 
-int sdits_arena_get_fd(SditsArena *self) { return self->fd; }
+const SditsSlot *sdits_arena_get_slot(SditsArena *self) { return self->slot; }
 
-guint8 *sdits_arena_at(SditsArena *self, gsize address) { return self->base + address; }
+guint8 *sdits_arena_at(SditsArena *self, gsize address) { return self->slot->base + address; }
 
 SditsArena *sdits_arena_new(GError **error) {
   g_autoptr(SditsArena) self = gst_object_ref_sink(g_object_new(SDITS_TYPE_ARENA, NULL));
-
-  /* The file is sparse: only pages that are touched take memory. */
-  self->fd = memfd_create("sdits", MFD_CLOEXEC);
-  if (self->fd >= 0 && ftruncate(self->fd, SDITS_END) == 0)
-    self->base = mmap(NULL, SDITS_END, PROT_READ | PROT_WRITE, MAP_SHARED, self->fd, 0);
-  if (self->base != MAP_FAILED) return g_steal_pointer(&self);
+  self->slot = sdits_slot_open(self);
+  if (self->slot) return g_steal_pointer(&self);
 
   g_set_error(error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT,
               "Cannot map 2 GiB of address space to share with the worker: %s. "
@@ -196,8 +248,7 @@ SditsArena *sdits_arena_new(GError **error) {
 
 static void finalize(GObject *object) {
   SditsArena *self = SDITS_ARENA(object);
-  if (self->base != MAP_FAILED) munmap(self->base, SDITS_END);
-  if (self->fd >= 0) close(self->fd);
+  g_clear_pointer(&self->slot, sdits_slot_close);
   g_array_unref(self->taken);
   g_array_unref(self->returned);
   g_mutex_clear(&self->lock);
@@ -205,7 +256,6 @@ static void finalize(GObject *object) {
 }
 
 static void sdits_arena_init(SditsArena *self) {
-  self->base = MAP_FAILED;
   self->taken = g_array_new(FALSE, FALSE, sizeof(Span));
   self->returned = g_array_new(FALSE, FALSE, sizeof(guint));
   g_mutex_init(&self->lock);

@@ -20,10 +20,7 @@ typedef struct {
 /* Finds the buffer's bytes in shared memory, or copies them there. */
 static gboolean share(Batch *batch, GstBuffer *buffer, gsize size, gsize *address) {
   SditsArena *arena = batch->inbox->arena;
-  if (sdits_arena_find(arena, buffer, address)) {
-    g_ptr_array_add(batch->alive, gst_buffer_ref(buffer));
-    return TRUE;
-  }
+  if (sdits_arena_find(arena, buffer, batch->alive, address)) return TRUE;
 
   gsize room = GST_ROUND_UP_16(size);
   if (room > batch->staging_left) {
@@ -66,6 +63,18 @@ static gboolean add_buffer(Batch *batch, guint pad, const SditsItem *item) {
                                                 .duration = item->duration,
                                                 .flags = GST_BUFFER_FLAGS(buffer)});
   return TRUE;
+}
+
+static void add_gathered(Batch *batch, guint pad, const SditsItem *item) {
+  g_ptr_array_add(batch->alive, gst_mini_object_ref(item->object));
+  sdits_mailbox_add(batch->inbox, (SditsRecord){.kind = SDITS_BUFFER,
+                                                .pad = pad,
+                                                .address = item->address,
+                                                .size = item->size,
+                                                .stride = item->stride,
+                                                .time = item->time,
+                                                .duration = item->duration,
+                                                .flags = item->flags});
 }
 
 static void add_event(Batch *batch, guint pad, const SditsItem *item) {
@@ -114,6 +123,8 @@ static gboolean add_items(Batch *batch, guint pad, GArray *items) {
     SditsItem *item = &g_array_index(items, SditsItem, i);
     if (GST_IS_EVENT(item->object))
       add_event(batch, pad, item);
+    else if (item->stride > 0)
+      add_gathered(batch, pad, item);
     else
       ok = ok && add_buffer(batch, pad, item);
     gst_mini_object_unref(item->object);

@@ -114,8 +114,13 @@ static void run_control(SditsElement *self, guint id, const GstStructure *comman
     end_pads(self);
   } else if (g_str_equal(name, "eos")) {
     sdits_seek_end_segment(self);
+  } else if (g_str_equal(name, "takes-runs")) {
+    SDITS_LOCKED(self);
+    self->takes_runs = TRUE;
   } else if (g_str_equal(name, "duration")) {
     sdits_seek_set_duration(self, sdits_time_from_record(number(command, "value")));
+  } else if (g_str_equal(name, "rewind")) {
+    sdits_seek_rewind(self);
   } else if (g_str_equal(name, "read-from")) {
     sdits_seek_read_from(self, number(command, "value"));
   } else if (g_str_equal(name, "latency")) {

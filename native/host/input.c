@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "gather.h"
+
 /* A live source cannot wait, so its queue is deep enough to ride out a busy machine. */
 static gboolean is_full(SditsPad *pad) {
   return pad->live ? sdits_pad_is_full(pad, 256 * MIB, 262144)
@@ -45,11 +47,14 @@ static GstFlowReturn queue_buffers(SditsElement *self, SditsPad *pad, GstBuffer 
     GstClockTime time = GST_BUFFER_PTS_IS_VALID(buffer) ? buffer->pts : buffer->dts;
     if (is_outside(&pad->segment, time, buffer->duration)) continue;
 
-    sdits_pad_enqueue(pad, (SditsItem){.object = GST_MINI_OBJECT(gst_buffer_ref(buffer)),
-                                       .size = gst_buffer_get_size(buffer),
-                                       .queued_at = now,
-                                       .time = running_time(&pad->segment, time),
-                                       .duration = sdits_time_to_record(buffer->duration)});
+    SditsItem item = {.object = GST_MINI_OBJECT(buffer),
+                      .size = gst_buffer_get_size(buffer),
+                      .queued_at = now,
+                      .time = running_time(&pad->segment, time),
+                      .duration = sdits_time_to_record(buffer->duration)};
+    if (self->takes_runs && self->arena && sdits_gather(pad, self->arena, &item)) continue;
+    gst_buffer_ref(buffer);
+    sdits_pad_enqueue(pad, item);
   }
   *news = (was_short && pad->queued_bytes >= SDITS_FULL_BATCH) ||
           (was_empty && !(pad->live && self->gathering));

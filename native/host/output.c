@@ -1,7 +1,6 @@
 #include "output.h"
 
 #include "../runs.h"
-#include "pieces.h"
 
 /* Live output is paced downstream, so its queue must hold the frames that are not yet due. */
 static gboolean is_full(SditsElement *self, SditsPad *pad) {
@@ -54,12 +53,6 @@ void sdits_output_forward(SditsElement *self, GstEvent *event) {
   }
 }
 
-static GstFlowReturn push_buffer(GstPad *pad, GstBuffer *buffer) {
-  if (sdits_run_get_stride(buffer) == 0 || sdits_peer_takes_runs(pad))
-    return gst_pad_push(pad, buffer);
-  return sdits_push_pieces(pad, buffer, SDITS_PAD(pad)->spares);
-}
-
 static void note_flow(SditsElement *self, GstPad *pad, GstFlowReturn flow) {
   SDITS_LOCKED(self);
   if (SDITS_PAD(pad)->flushing) return;
@@ -95,7 +88,7 @@ static void push(SditsElement *self, SditsPad *own, SditsItem item) {
     if (is_event(item.object, GST_EVENT_EOS)) report_flow(self);
     gst_pad_push_event(pad, GST_EVENT(item.object));
   } else {
-    note_flow(self, pad, push_buffer(pad, GST_BUFFER(item.object)));
+    note_flow(self, pad, sdits_push(pad, GST_BUFFER(item.object)));
   }
 }
 

@@ -53,13 +53,13 @@ void sdits_pad_clear(SditsPad *self) {
   for (guint i = 0; i < self->queue->len; i++)
     gst_mini_object_unref(g_array_index(self->queue, SditsItem, i).object);
   sdits_pad_advance(self, self->queue->len);
+  g_clear_pointer(&self->slab, gst_memory_unref);
 }
 
 static void finalize(GObject *object) {
   SditsPad *self = SDITS_PAD(object);
   sdits_pad_clear(self);
   g_array_unref(self->queue);
-  g_ptr_array_unref(self->spares);
   gst_clear_caps(&self->offer);
   g_cond_clear(&self->changed);
   G_OBJECT_CLASS(sdits_pad_parent_class)->finalize(object);
@@ -67,7 +67,6 @@ static void finalize(GObject *object) {
 
 static void sdits_pad_init(SditsPad *self) {
   self->queue = g_array_new(FALSE, FALSE, sizeof(SditsItem));
-  self->spares = g_ptr_array_new_with_free_func((GDestroyNotify)gst_buffer_unref);
   self->flushing = TRUE;
   g_cond_init(&self->changed);
 }

@@ -4,10 +4,11 @@
 #include <gst/gst.h>
 
 typedef struct {
-  GstMiniObject *object; /* a buffer or an event */
+  GstMiniObject *object; /* a buffer, an event, or the memory that a gathered run lies in */
   gsize size;
-  gdouble time, duration; /* sink pads: in running time, as in a record */
-  gint64 queued_at;       /* sink pads: monotonic µs */
+  gdouble time, duration;       /* sink pads: in running time, as in a record */
+  gint64 queued_at;             /* sink pads: monotonic µs */
+  guint address, stride, flags; /* of a gathered run: see gather.h */
 } SditsItem;
 
 #define SDITS_TYPE_PAD (sdits_pad_get_type())
@@ -23,18 +24,20 @@ struct _SditsPad {
   GCond changed;
   guint refill_below; /* the length below which whoever waits for room is woken */
   gboolean flushing;
-  gboolean paused;      /* sink: the worker wants nothing more for now */
-  gboolean live;        /* sink: what upstream answered to the latency query */
-  GstClockTime latency; /* sink: likewise */
-  gboolean has_caps;    /* source: caps have been queued */
-  GstCaps *offer;       /* source: what the worker could give, once that is known */
+  gboolean paused;           /* sink: the worker wants nothing more for now */
+  gboolean live;             /* sink: what upstream answered to the latency query */
+  GstClockTime latency;      /* sink: likewise */
+  gboolean has_caps;         /* source: caps have been queued */
+  GstCaps *offer;            /* source: what the worker could give, once that is known */
+  GstMemory *slab;           /* sink: what runs are gathered in */
+  gsize slab_next, slab_end; /* sink: the addresses in it that are still free */
 
   /* The pump's. */
+  gboolean restarted;   /* sink: it has been flushed by our own seek */
   gboolean unannounced; /* source: its task has not been told of the latest items */
 
   /* The streaming thread's. */
   GstSegment segment; /* sink */
-  GPtrArray *spares;  /* source: see pieces.h */
   gboolean flowing;   /* sink: upstream's latency is known. Source: the segment has been sent */
 };
 

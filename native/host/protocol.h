@@ -1,7 +1,7 @@
 /* What the host and its worker agree on. src/host/channel.ts is the other half.
  *
  * They share one memory file and take turns: a side fills its mailbox with records, then writes
- * their number to a socket. Addresses are offsets into the file.
+ * their number to a socket. Addresses count from the start of the worker's slot in the file.
  */
 #pragma once
 
@@ -9,12 +9,13 @@
 
 #define MIB (1024u * 1024u)
 
-#define SDITS_INBOX (1 * MIB)  /* a batch for the worker */
-#define SDITS_OUTBOX (5 * MIB) /* what the worker made of it */
-#define SDITS_REPLY (9 * MIB)  /* the host's reply to an outbox that does not end in DONE */
-#define SDITS_TICK (13 * MIB)  /* an SditsTick */
-#define SDITS_INPUT (16 * MIB) /* input buffers; the host allocates here */
-#define SDITS_HEAP (896 * MIB) /* output buffers and state; the worker allocates here */
+#define SDITS_INBOX (1 * MIB)    /* a batch for the worker */
+#define SDITS_OUTBOX (5 * MIB)   /* what the worker made of it */
+#define SDITS_REPLY (9 * MIB)    /* the host's reply to an outbox that does not end in DONE */
+#define SDITS_TICK (13 * MIB)    /* an SditsTick */
+#define SDITS_INPUT (16 * MIB)   /* input buffers; the host allocates here */
+#define SDITS_WINDOW (640 * MIB) /* more of the same, or a part of a neighbour's arena */
+#define SDITS_HEAP (896 * MIB)   /* output buffers and state; the worker allocates here */
 #define SDITS_END (2047 * MIB)
 
 /* A mailbox holds records in its first half and their text in its second. */
@@ -47,5 +48,6 @@ typedef struct {
   gdouble latency; /* upstream's */
   gdouble live, playing, own_clock, log_level;
   gdouble input_size; /* in bytes if upstream can seek, else -1 */
+  gdouble window;     /* the offset in the file of what lies at SDITS_WINDOW */
   gdouble loan;       /* of the batch's memory */
 } SditsTick;

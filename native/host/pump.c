@@ -8,13 +8,8 @@
 /* Some of the memory that a backlog took is given back this often (µs). */
 #define TRIM_INTERVAL (500 * 1000)
 
-static gboolean is_running(SditsElement *self) {
-  SDITS_LOCKED(self);
-  return self->running;
-}
-
 static void report_death(SditsElement *self) {
-  if (!is_running(self)) return;
+  if (!sdits_element_is_running(self)) return;
   g_autofree gchar *how = sdits_worker_describe_end(self->worker);
   GST_ELEMENT_ERROR(self, RESOURCE, FAILED,
                     ("The element's Node.js worker %s. Set the pipeline to NULL and start it "
@@ -33,7 +28,7 @@ static gboolean converse(SditsElement *self, SditsTiming *timing, guint32 count)
     sdits_output_wake(self);
     if (count > 0 && outbox[count - 1].kind == SDITS_DONE) {
       sdits_timing_note_done(timing, &outbox[count - 1]);
-      return is_running(self);
+      return sdits_element_is_running(self);
     }
 
     SditsMailbox reply = sdits_mailbox_open(self->arena, SDITS_REPLY);
@@ -83,7 +78,7 @@ gboolean sdits_pump_start(SditsElement *self) {
   g_autoptr(SditsArena) arena = sdits_arena_new(&error);
   if (arena)
     self->worker =
-        sdits_worker_spawn(klass->node, klass->arguments, sdits_arena_get_fd(arena), &error);
+        sdits_worker_spawn(klass->node, klass->arguments, sdits_arena_get_slot(arena), &error);
   if (error) {
     gst_element_post_message(GST_ELEMENT(self), gst_message_new_error(GST_OBJECT(self), error, ""));
     return FALSE;
@@ -98,6 +93,7 @@ gboolean sdits_pump_start(SditsElement *self) {
   self->running = TRUE;
   self->flow = GST_FLOW_OK;
   self->more_pads = has_sometimes_pads(self);
+  self->takes_runs = FALSE;
   self->input_size = -1;
   self->duration = GST_CLOCK_TIME_NONE;
   sdits_output_rewind(self, gst_util_seqnum_next());
@@ -128,6 +124,7 @@ void sdits_pump_stop(SditsElement *self) {
   g_clear_pointer(&self->worker, sdits_worker_free);
   g_hash_table_remove_all(self->batches);
   g_ptr_array_set_size(self->metas, 0);
+  if (self->arena) sdits_arena_close_window(self->arena);
 
   SDITS_LOCKED(self);
   g_queue_clear_full(&self->controls, (GDestroyNotify)gst_structure_free);

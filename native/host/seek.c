@@ -93,31 +93,49 @@ void sdits_seek_set_duration(SditsElement *self, GstClockTime duration) {
   gst_element_post_message(GST_ELEMENT(self), gst_message_new_duration_changed(GST_OBJECT(self)));
 }
 
+static void set_rereader(SditsElement *self, GThread *thread) {
+  SDITS_LOCKED(self);
+  self->rereader = thread;
+}
+
 /* Not every element marks its flushes with the seek's number, so they are known by their thread. */
+static gboolean seek_upstream(SditsElement *self, GstPad *pad, GstFormat format, gint64 position) {
+  GstEvent *seek = gst_event_new_seek(1, format, GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE,
+                                      GST_SEEK_TYPE_SET, position, GST_SEEK_TYPE_SET, -1);
+  set_rereader(self, g_thread_self());
+  gboolean done = gst_pad_push_event(pad, seek);
+  set_rereader(self, NULL);
+  return done;
+}
+
+static void report_refusal(SditsElement *self, const gchar *what) {
+  if (!sdits_element_is_running(self)) return;
+  GST_ELEMENT_ERROR(self, RESOURCE, SEEK,
+                    ("The source cannot %s. Play it from a local file.", what), (NULL));
+  sdits_element_fail(self);
+}
+
 void sdits_seek_read_from(SditsElement *self, gint64 offset) {
   g_autoptr(SditsPad) pad = sdits_element_find_pad(self, self->sinks, 0);
-  g_mutex_lock(&self->lock);
-  self->rereader = g_thread_self();
-  g_mutex_unlock(&self->lock);
+  if (!pad || !seek_upstream(self, GST_PAD(pad), GST_FORMAT_BYTES, offset))
+    report_refusal(self, "move about in its stream");
 
-  gboolean done = pad && gst_pad_push_event(
-                             GST_PAD(pad),
-                             gst_event_new_seek(1, GST_FORMAT_BYTES,
-                                                GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE,
-                                                GST_SEEK_TYPE_SET, offset, GST_SEEK_TYPE_SET, -1));
-
-  g_mutex_lock(&self->lock);
-  self->rereader = NULL;
+  SDITS_LOCKED(self);
   sdits_element_tell_worker(self, gst_structure_new_empty("reread"));
-  gboolean failed = !done && self->running;
-  g_mutex_unlock(&self->lock);
-  if (!failed) return;
+}
 
-  GST_ELEMENT_ERROR(
-      self, RESOURCE, SEEK,
-      ("The source refused to go to byte %" G_GINT64_FORMAT ". Play it from a local file.", offset),
-      (NULL));
-  sdits_element_fail(self);
+/* A seek on one pad also restarts the others that are fed by the same source. */
+void sdits_seek_rewind(SditsElement *self) {
+  g_autoptr(GPtrArray) sinks = sdits_element_copy_pads(self, self->sinks);
+  for (guint i = 0; i < sinks->len; i++) SDITS_PAD(sinks->pdata[i])->restarted = FALSE;
+  for (guint i = 0; i < sinks->len; i++) {
+    GstPad *pad = sinks->pdata[i];
+    if (SDITS_PAD(pad)->restarted || !gst_pad_is_linked(pad) ||
+        seek_upstream(self, pad, GST_FORMAT_TIME, 0) ||
+        seek_upstream(self, pad, GST_FORMAT_BYTES, 0))
+      continue;
+    report_refusal(self, "go back to its start, so it cannot loop");
+  }
 }
 
 void sdits_seek_end_segment(SditsElement *self) {

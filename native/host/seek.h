@@ -15,4 +15,5 @@ gboolean sdits_seek_answer(SditsElement *self, GstQuery *query);
 /* The worker's side. */
 void sdits_seek_set_duration(SditsElement *self, GstClockTime duration);
 void sdits_seek_read_from(SditsElement *self, gint64 offset);
+void sdits_seek_rewind(SditsElement *self);
 void sdits_seek_end_segment(SditsElement *self); /* with EOS, unless the seek asked otherwise */

@@ -29,6 +29,7 @@ static void flush(SditsElement *self, SditsPad *pad, GstEvent *event) {
   gboolean own = self->rereader == g_thread_self(), whole = primary && !own;
   sdits_pad_set_flushing(pad, TRUE);
   if (whole) self->epoch++;
+  if (own) pad->restarted = TRUE;
   if (!starting) {
     sdits_pad_set_flushing(pad, FALSE);
     gst_segment_init(&pad->segment, GST_FORMAT_UNDEFINED);

@@ -68,3 +68,8 @@ gboolean sdits_element_is_live(SditsElement *self, GstClockTime *latency) {
   if (latency) *latency = longest;
   return live;
 }
+
+gboolean sdits_element_is_running(SditsElement *self) {
+  SDITS_LOCKED(self);
+  return self->running;
+}

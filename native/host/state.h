@@ -31,6 +31,7 @@ typedef struct {
   guint epoch;        /* counts flushes: output made from an older epoch's input is dropped */
   gboolean running, playing, more_pads;
   gboolean gathering;   /* the pump will look at live input soon, without being woken */
+  gboolean takes_runs;  /* the worker reads runs faster than single datagrams */
   GstClockTime latency; /* the worker's own */
   SditsArena *arena;
 
@@ -78,6 +79,7 @@ typedef struct {
 /* These take the lock themselves. */
 SditsPad *sdits_element_find_pad(SditsElement *self, GPtrArray *pads, guint id);
 GPtrArray *sdits_element_copy_pads(SditsElement *self, GPtrArray *pads);
+gboolean sdits_element_is_running(SditsElement *self);
 void sdits_element_query_latency(SditsElement *self); /* asks upstream of each sink pad */
 
 /* After an error has been posted: stops the pump and refuses all input until the next start. */

@@ -77,6 +77,7 @@ void sdits_timing_write_tick(SditsElement *self, SditsTiming *timing) {
                   .own_clock = clock == self->clock,
                   .log_level = gst_debug_category_get_threshold(GST_CAT_DEFAULT),
                   .input_size = self->input_size,
+                  .window = sdits_arena_window_offset(self->arena),
                   .loan = self->last_batch};
 }
 

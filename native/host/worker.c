@@ -35,7 +35,8 @@ static gboolean open_sockets(int pair[2], GError **error) {
   return FALSE;
 }
 
-SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, int memory_fd, GError **error) {
+SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, const SditsSlot *slot,
+                                GError **error) {
   const gchar *chosen = g_getenv("SDI_TS_NODE");
   if (chosen && *chosen) node = chosen;
 
@@ -50,11 +51,13 @@ SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, int memory_f
   g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
   g_strv_builder_add(builder, node);
   g_strv_builder_addv(builder, (const gchar **)arguments);
+  g_autofree gchar *offset = g_strdup_printf("%" G_GUINT64_FORMAT, slot->offset);
+  g_strv_builder_add(builder, offset);
   g_auto(GStrv) argv = g_strv_builder_end(builder);
   g_auto(GStrv) environment = worker_environment();
 
   /* Standard output may be carrying a stream, so whatever the worker prints goes to stderr. */
-  const int ours[] = {to[1], from[1], memory_fd};
+  const int ours[] = {to[1], from[1], slot->fd};
   const int theirs[] = {SDITS_TO_WORKER_FD, SDITS_FROM_WORKER_FD, SDITS_MEMORY_FD};
   g_autoptr(GError) cause = NULL;
   GPid pid;

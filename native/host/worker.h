@@ -3,10 +3,14 @@
 
 #include <gst/gst.h>
 
+#include "slot.h"
+
 typedef struct SditsWorker SditsWorker;
 
-/* Runs `node` with these arguments. SDI_TS_NODE overrides which Node that is. */
-SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, int memory_fd, GError **error);
+/* Runs `node` with these arguments, and then the slot's offset. SDI_TS_NODE overrides which Node
+ * that is. */
+SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, const SditsSlot *slot,
+                                GError **error);
 
 /* Hands the turn over with `*count` records and waits to get it back. FALSE: the worker is gone. */
 gboolean sdits_worker_exchange(SditsWorker *self, guint32 *count);

@@ -52,8 +52,11 @@ export const tick = {
   get inputSize(): number | undefined {
     return tickField(7) < 0 ? undefined : tickField(7);
   },
-  get loan(): number {
+  get window(): number {
     return tickField(8);
+  },
+  get loan(): number {
+    return tickField(9);
   },
 };
 

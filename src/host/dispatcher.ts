@@ -1,6 +1,7 @@
 /** Inside a worker: turns each batch of the host's records into calls on the processor. */
 import { view, type Holder } from '../memory/heap.js';
 import { INBOX } from '../memory/layout.js';
+import { moveWindow } from '../memory/sharing.js';
 import { Refusal } from '../refusal.js';
 import { IncomingRecord, Kind, tick, type Channel } from './channel.js';
 import {
@@ -95,6 +96,7 @@ export class Dispatcher {
 
   private dispatch(count: number): void {
     const { record, host } = this;
+    moveWindow(tick.window);
     host.beginTurn();
     const batch = new Batch(tick.loan, this.channel);
     let metas = NO_METAS;
@@ -125,6 +127,7 @@ export class Dispatcher {
     if (!processor) {
       const settings = { ...defaultSettings(this.definition.properties), ...control.fields };
       this.processor = this.definition.create(this.host, settings as SettingsOf<Properties>);
+      if (this.processor.run) this.host.command('takes-runs');
       return;
     }
 

@@ -102,6 +102,8 @@ export interface Host {
   setDuration(duration: number): void;
   /** The next buffer will start at this byte of the input, even if that has ended. */
   readFrom(offset: number): void;
+  /** Once all inputs have ended, has them start again. Downstream sees nothing of it. */
+  rewind(): void;
 
   /** Posts an element message. */
   post(message: Structure): void;
@@ -117,7 +119,10 @@ export interface Processor<Stats = object> {
   padRemoved?(pad: string): void;
   caps?(pad: string, caps: Structure): void;
   buffer(pad: string, buffer: InputBuffer): void;
-  /** A fast way in. Returns how many it took from the front; with 0, one goes to `buffer`. */
+  /**
+   * A fast way in. Returns how many it took from the front; with 0, one goes to `buffer`. Given
+   * this, the host also makes runs of small buffers that come close together.
+   */
   run?(pad: string, run: Run): number;
   gap?(pad: string, time: number, duration: number): void;
   /** Drop what came from this pad; if `whole`, downstream was flushed too. */

@@ -45,6 +45,7 @@ export interface RunnerOptions<Settings> {
   readonly onClockRate?: (rate: number) => void;
   readonly onDuration?: (duration: number) => void;
   readonly onReadFrom?: (offset: number) => void;
+  readonly onRewind?: () => void;
   readonly onEnd?: () => void;
 }
 
@@ -126,6 +127,10 @@ class RunnerHost implements Host {
 
   readFrom(offset: number): void {
     this.options.onReadFrom?.(offset);
+  }
+
+  rewind(): void {
+    this.options.onRewind?.();
   }
 
   post(message: Structure): void {

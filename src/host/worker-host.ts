@@ -185,6 +185,10 @@ export class WorkerHost implements Host {
     this.command('read-from', { value: double(offset) });
   }
 
+  rewind(): void {
+    this.command('rewind');
+  }
+
   post(message: Structure): void {
     this.command('message', { body: message.toString() });
   }

@@ -1,4 +1,4 @@
-/** A worker's entry point: `node worker.js <element module>`, started by native/host/worker.c. */
+/** A worker's entry point: `node worker.js <element module> <offset>`, started by native/host/worker.c. */
 import { pathToFileURL } from 'node:url';
 
 import { mapHeap } from '../memory/sharing.js';
@@ -10,7 +10,7 @@ import { Dispatcher } from './dispatcher.js';
 // the host cannot drain.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
 
-mapHeap({ fd: MEMORY_FD, offset: 0 });
+mapHeap({ fd: MEMORY_FD, offset: Number(process.argv[3]) });
 
 const definition = await loadElement(pathToFileURL(process.argv[2] ?? ''));
 const dispatcher = new Dispatcher(definition, new Channel());

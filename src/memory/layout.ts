@@ -10,6 +10,9 @@ export const OUTBOX = 5 * MIB;
 export const REPLY = 9 * MIB;
 export const TICK = 13 * MIB;
 
+/** From here to the heap, a worker may be shown a part of a neighbour's memory. */
+export const WINDOW = 640 * MIB;
+
 /** Below this the host allocates input; from here on the heap does. */
 export const HEAP = 896 * MIB;
 

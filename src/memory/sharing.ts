@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 
 import { packagePath } from '../package-root.js';
 import { heap, heapTop, memory } from './heap.js';
-import { END, HEAP, SHARED } from './layout.js';
+import { END, HEAP, SHARED, WINDOW } from './layout.js';
 
 /** It can be sent to a thread. */
 export interface HeapFile {
@@ -15,7 +15,8 @@ export interface HeapFile {
 
 /** native/bridge.c */
 interface Bridge {
-  mapShared(memory: ArrayBuffer, from: number, fd: number, offset: number): void;
+  mapShared(memory: ArrayBuffer, address: number, size: number, fd: number, offset: number): void;
+  mapWindow(address: number, size: number, fd: number, offset: number): void;
   createFile(): number;
   useAllCores(): void;
 }
@@ -24,12 +25,19 @@ const BRIDGE = packagePath('build', 'bridge.node');
 const bridge = (): Bridge => createRequire(import.meta.url)(BRIDGE) as Bridge;
 
 let mapped: HeapFile | undefined;
+let window: number | undefined;
 
 /** Lays the file over this thread's heap, and lets the thread leave the core that it inherited. */
 export function mapHeap(file: HeapFile): void {
-  bridge().mapShared(memory.buffer, SHARED, file.fd, file.offset);
+  bridge().mapShared(memory.buffer, SHARED, END - SHARED, file.fd, file.offset + SHARED);
   bridge().useAllCores();
   mapped = file;
+}
+
+/** Shows every thread, at WINDOW, what lies at this offset of the file. */
+export function moveWindow(offset: number): void {
+  if (mapped && offset !== window) bridge().mapWindow(WINDOW, HEAP - WINDOW, mapped.fd, offset);
+  window = offset;
 }
 
 /** Without a host, the first call moves the heap into a file. Undefined if the C is not built. */

@@ -1,6 +1,6 @@
 #include "pieces.h"
 
-#include "../runs.h"
+#include "runs.h"
 
 /* A read-only part of other memory. Unlike what gst_memory_share() gives, it can be moved. */
 typedef struct {
@@ -72,7 +72,18 @@ static void take_back(GPtrArray *spares, guint count) {
   }
 }
 
-GstFlowReturn sdits_push_pieces(GstPad *pad, GstBuffer *run, GPtrArray *spares) {
+G_DEFINE_QUARK(sdits_spares, spares)
+
+static GPtrArray *spares_of(GstPad *pad) {
+  GPtrArray *spares = g_object_get_qdata(G_OBJECT(pad), spares_quark());
+  if (spares) return spares;
+  spares = g_ptr_array_new_with_free_func((GDestroyNotify)gst_buffer_unref);
+  g_object_set_qdata_full(G_OBJECT(pad), spares_quark(), spares, (GDestroyNotify)g_ptr_array_unref);
+  return spares;
+}
+
+GstFlowReturn sdits_push_pieces(GstPad *pad, GstBuffer *run) {
+  GPtrArray *spares = spares_of(pad);
   g_autoptr(GstBuffer) owned = run;
   GstMapInfo whole; /* system memory, which stays where it is when unmapped */
   if (!gst_buffer_map(run, &whole, GST_MAP_READ)) return GST_FLOW_ERROR;

@@ -7,6 +7,5 @@
 
 #include <gst/gst.h>
 
-/* Does what sdits_run_split() and gst_pad_push_list() would. Takes the run. `spares` holds buffers
- * from one call to the next, and unrefs those that are removed from it. */
-GstFlowReturn sdits_push_pieces(GstPad *pad, GstBuffer *run, GPtrArray *spares);
+/* Does what sdits_run_split() and gst_pad_push_list() would. Takes the run. */
+GstFlowReturn sdits_push_pieces(GstPad *pad, GstBuffer *run);
