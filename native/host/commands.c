@@ -7,6 +7,7 @@
 #include "output.h"
 #include "seek.h"
 #include "srcpad.h"
+#include "terminal.h"
 
 static void push_buffer(SditsElement *self, SditsPad *pad, const SditsRecord *record) {
   GstBuffer *buffer = gst_buffer_new();
@@ -113,7 +114,10 @@ static void run_control(SditsElement *self, guint id, const GstStructure *comman
   } else if (g_str_equal(name, "no-more-pads")) {
     end_pads(self);
   } else if (g_str_equal(name, "eos")) {
-    sdits_seek_end_segment(self);
+    if (SDITS_IS_SINK(self))
+      sdits_terminal_end(self);
+    else
+      sdits_seek_end_segment(self);
   } else if (g_str_equal(name, "takes-runs")) {
     SDITS_LOCKED(self);
     self->takes_runs = TRUE;

@@ -7,6 +7,7 @@
 #include "pump.h"
 #include "sinkpad.h"
 #include "srcpad.h"
+#include "terminal.h"
 
 static GstElementClass *parent_class;
 
@@ -86,11 +87,25 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
   }
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY || result == GST_STATE_CHANGE_FAILURE)
     remove_sometimes_pads(self);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_PLAYING) sdits_terminal_report_end(self);
 
   gboolean pausing = GST_STATE_TRANSITION_NEXT(transition) == GST_STATE_PAUSED;
   if (result == GST_STATE_CHANGE_SUCCESS && pausing && SDITS_ELEMENT_GET_CLASS(self)->always_live)
     return GST_STATE_CHANGE_NO_PREROLL;
   return result;
+}
+
+static gboolean send_event(GstElement *element, GstEvent *event) {
+  if (SDITS_IS_SINK(element)) return sdits_terminal_send_event(SDITS_ELEMENT(element), event);
+  return parent_class->send_event(element, event);
+}
+
+/* A sink that does not keep to the clock has no say in the latency. */
+static gboolean query(GstElement *element, GstQuery *query) {
+  if (!SDITS_IS_SINK(element) || GST_QUERY_TYPE(query) != GST_QUERY_LATENCY)
+    return parent_class->query(element, query);
+  gst_query_set_latency(query, FALSE, 0, GST_CLOCK_TIME_NONE);
+  return TRUE;
 }
 
 static GstClock *provide_clock(GstElement *element) {
@@ -128,6 +143,7 @@ static void instance_init(GTypeInstance *instance, gpointer klass) {
   self->clock =
       gst_object_ref_sink(g_object_new(GST_TYPE_SYSTEM_CLOCK, "name", "SdiTsClock", NULL));
   GST_OBJECT_FLAG_SET(self, GST_ELEMENT_FLAG_REQUIRE_CLOCK);
+  sdits_terminal_init(self, klass);
 
   /* Source pads that are always there are numbered in the order of their templates. */
   for (GList *l = gst_element_class_get_pad_template_list(klass); l; l = l->next) {
@@ -148,6 +164,8 @@ static void class_init(gpointer klass, gpointer unused) {
   element_class->request_new_pad = request_new_pad;
   element_class->release_pad = release_pad;
   element_class->change_state = change_state;
+  element_class->send_event = send_event;
+  element_class->query = query;
   element_class->provide_clock = provide_clock;
 }
 

@@ -144,4 +144,5 @@ void sdits_output_flush(SditsElement *self, GstEvent *event) {
 void sdits_output_rewind(SditsElement *self, guint32 seqnum) {
   gst_segment_init(&self->segment, GST_FORMAT_TIME);
   self->seqnum = seqnum;
+  self->ended = FALSE;
 }

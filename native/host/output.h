@@ -14,5 +14,5 @@ void sdits_output_wake(SditsElement *self);
 void sdits_output_forward(SditsElement *self, GstEvent *event);
 void sdits_output_flush(SditsElement *self, GstEvent *event);
 
-/* Makes the next segment one of running time. Needs the lock. */
+/* Starts the output anew, with a segment of running time. Needs the lock. */
 void sdits_output_rewind(SditsElement *self, guint32 seqnum);

@@ -31,6 +31,7 @@ typedef struct {
   guint epoch;        /* counts flushes: output made from an older epoch's input is dropped */
   gboolean running, playing, more_pads;
   gboolean gathering;   /* the pump will look at live input soon, without being woken */
+  gboolean ended;       /* a sink's stream */
   gboolean takes_runs;  /* the worker reads runs faster than single datagrams */
   GstClockTime latency; /* the worker's own */
   SditsArena *arena;
@@ -70,6 +71,8 @@ typedef struct {
 
 /* Each element logs under its own name. Uses the `self` in scope. */
 #define GST_CAT_DEFAULT (SDITS_ELEMENT_GET_CLASS(self)->category)
+
+#define SDITS_IS_SINK(self) GST_OBJECT_FLAG_IS_SET(self, GST_ELEMENT_FLAG_SINK)
 
 #define SDITS_LOCKED(self) g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&(self)->lock)
 

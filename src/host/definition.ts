@@ -87,6 +87,7 @@ export interface ElementDefinition<P extends Properties = Properties, S extends 
    * - `live`: it is a live source, which gives output by the pipeline's clock even with no input.
    */
   readonly timing?: 'machine' | 'live';
+  /** With no source pad it is a sink, and `Host.end` tells the pipeline that it has finished. */
   readonly pads: Readonly<Record<string, PadTemplate>>;
   readonly properties: P;
   readonly stats: S;

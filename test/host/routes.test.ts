@@ -18,13 +18,13 @@ test('runs cross a capsfilter, a bin, a queue and a tee, while a fakesink there 
   const { text } = tryLaunch(
     `-v ${SENDER} ! ( queue ! tee name=t ) t. ! queue name=last ! rdd37demux
       ! filesink async=false location=${file('crossed')} t. ! queue ! fakesink silent=false`,
-    { env: { GST_DEBUG: 'queue_dataflow:6' } },
+    { env: { GST_DEBUG: 'GST_SCHEDULING:5', GST_DEBUG_NO_COLOR: '1' } },
   );
   const sizes = (pattern) => new Set(Array.from(text.matchAll(pattern), ([, size]) => +size));
-  expect(Math.max(...sizes(/<last> received buffer \S+ of size (\d+)/g))).toBeGreaterThan(
+  expect(Math.max(...sizes(/<last:sink> calling chainfunction .*? size (\d+)/g))).toBeGreaterThan(
     10 * DATAGRAM,
   );
-  expect(sizes(/chain .*?\((\d+) bytes/g)).toEqual(new Set([DATAGRAM]));
+  expect(sizes(/chain   \*+ .*?\((\d+) bytes/g)).toEqual(new Set([DATAGRAM]));
   expect(difference(readFileSync(file('crossed')), pictures)).toBe(-1);
 });
 

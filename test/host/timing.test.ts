@@ -2,12 +2,13 @@ import { readFileSync } from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
 
 import { register } from '../../src/index.js';
+import drain from '../fixtures/drain.js';
 import ticker from '../fixtures/ticker.js';
 import { scratch } from '../support/files.js';
-import { Gst, pipelineOf, playToEnd } from '../support/pipeline.js';
+import { Gst, pipelineOf, playToEnd, statsOf, waitFor } from '../support/pipeline.js';
 
 const file = scratch(afterAll);
-register(ticker);
+register(drain, ticker);
 
 test('a live element plays with no input, and does not preroll', () => {
   const pipeline = pipelineOf(`ticker ! filesink location=${file('zeros')}`);
@@ -23,4 +24,18 @@ test('input that is kept can be pushed again and again', () => {
   playToEnd(pipeline);
   const pattern = Buffer.from(Array.from({ length: 20000 }, (_, at) => at & 0xff));
   expect(readFileSync(file('kept')).subarray(-40000)).toEqual(Buffer.concat([pattern, pattern]));
+});
+
+test('an element with no source pad is a sink, which ends the pipeline even if it ended while paused', () => {
+  const pipeline = pipelineOf('fakesrc num-buffers=5 ! drain name=drain');
+  expect(pipeline.setState(Gst.State.PAUSED)).toBe(Gst.StateChangeReturn.SUCCESS);
+  expect(statsOf(playToEnd(pipeline), 'drain').buffers).toBe(5);
+});
+
+test('a sink with nothing linked does not hold up the end', () => {
+  const pipeline = pipelineOf('drain videotestsrc is-live=true ! fakesink');
+  pipeline.setState(Gst.State.PLAYING);
+  pipeline.getState(60e9);
+  pipeline.sendEvent(Gst.Event.newEos());
+  expect(waitFor(pipeline, Gst.MessageType.EOS).type).toBe(Gst.MessageType.EOS);
 });
