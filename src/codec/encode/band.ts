@@ -1,12 +1,10 @@
 /** One band on its way through the encoder: its latest rows, and what they would cost to send. */
 import { flagsIn, groupsIn, type Band } from '../../jpegxs/geometry.js';
+import { CountMode } from '../../jpegxs/precinct.js';
 import { heapWords } from '../../memory/heap.js';
 import { MAX_COUNT, type Weight } from '../header.js';
 import { COEFFICIENTS, type EntropySteps } from './steps.js';
 import type { Ring, Workspace } from './workspace.js';
-
-/** The bits of a band's mode D. */
-export const Mode = { predicted: 1, flagged: 2 } as const;
 
 /** The steps work on this many groups at once. */
 const BLOCK = 16;
@@ -91,10 +89,10 @@ export class BandRows {
     }
 
     // With the mode in the low bits, the least of these is the cheapest and names its mode.
-    let best = Math.min(4 * plain, 4 * flagged + Mode.flagged);
+    let best = Math.min(4 * plain, 4 * flagged + CountMode.flagged);
     if (this.mayPredict) {
-      const mode = Mode.predicted;
-      best = Math.min(best, 4 * predicted + mode, 4 * both + mode + Mode.flagged);
+      const mode = CountMode.predicted;
+      best = Math.min(best, 4 * predicted + mode, 4 * both + mode + CountMode.flagged);
     }
     prices[3 * T] = best & 3;
     prices[3 * T + 1] = best >> 2;

@@ -5,9 +5,10 @@
  *     packet     Dr (1), Ldat (15), Lcnt (13), Lsgn (11); flags; counts; data
  */
 import type { Geometry } from '../../jpegxs/geometry.js';
+import { CountMode } from '../../jpegxs/precinct.js';
 import { heap } from '../../memory/heap.js';
 import { MAX_COUNT } from '../header.js';
-import { Mode, type BandRows } from './band.js';
+import type { BandRows } from './band.js';
 import type { BandSet, RateControl } from './rate.js';
 import type { EntropySteps } from './steps.js';
 import type { Workspace } from './workspace.js';
@@ -84,7 +85,7 @@ export class PrecinctWriter {
       let codes = this.codes;
       for (const band of bands) {
         codes = this.stageCounts(codes, flags, band, y);
-        if (band.mode & Mode.flagged) flags += band.flags;
+        if (band.mode & CountMode.flagged) flags += band.flags;
       }
       counts = steps.packBits(counts, this.flags, flags - this.flags);
       data = steps.packBits(counts, this.codes, codes - this.codes);
@@ -107,10 +108,10 @@ export class PrecinctWriter {
 
   private stageCounts(to: number, flags: number, band: BandRows, y: number): number {
     const { ring, groups, mode, T } = band;
-    const predicted = (mode & Mode.predicted) !== 0;
+    const predicted = (mode & CountMode.predicted) !== 0;
     return this.steps.stageCounts(
       to,
-      mode & Mode.flagged ? flags : 0,
+      mode & CountMode.flagged ? flags : 0,
       ring.at(y),
       predicted ? ring.at(y - 1) : this.zeros,
       groups,
