@@ -20,6 +20,7 @@ export default defineElement({
   title: 'SMPTE RDD 37 demuxer',
   klass: 'Codec/Demuxer/Network/RTP',
   description: 'Takes uncompressed video, audio and ancillary data from an MPEG-2 transport stream',
+  timing: 'machine',
 
   pads: {
     ...RECEIVER_SINKS,

@@ -23,6 +23,7 @@ export default defineElement({
   klass: 'Codec/Demuxer/Depayloader/Network/RTP',
   description:
     'Takes JPEG XS video, audio and ancillary data from an MPEG-2 transport stream over RTP',
+  timing: 'machine',
 
   pads: {
     ...RECEIVER_SINKS,
@@ -43,7 +44,11 @@ export default defineElement({
     concealment: {
       type: 'enum',
       default: 'repeat',
-      values: { repeat: 'The last good frame', drop: 'Nothing' },
+      values: {
+        repeat: 'The last good frame',
+        drop: 'Nothing',
+        partial: 'What did arrive, flagged CORRUPTED. Only for jxsdec',
+      },
       blurb: 'What to give in place of a damaged frame',
     },
   },

@@ -1,11 +1,11 @@
 /** Follows the PAT and PMTs, checks continuity, and routes each packet to its stream's reader. */
-import { sameBytes, u32 } from '../bytes.js';
+import { u32, u8 } from '../bytes.js';
 import { heap } from '../memory/heap.js';
 import { kernels } from '../memory/kernels.js';
-import { crc32 } from './crc.js';
 import * as packet from './packet.js';
 import { NULL_PID, PACKET_SIZE, PAT_PID } from './packet.js';
-import { isCurrent, PAT_TABLE, PMT_TABLE, readPat, readPmt, type ProgramMap } from './psi.js';
+import { ProgramTables } from './program-tables.js';
+import { PMT_TABLE, type ProgramMap } from './psi.js';
 import { SectionReader } from './sections.js';
 import type { PacketSink } from './sync.js';
 
@@ -19,7 +19,7 @@ export interface StreamReader {
 }
 
 export interface ProgramListener {
-  /** A map is new or changed. `all` holds the others too, and undefined for those yet to come. */
+  /** There is news of this map or of the others, which `Demultiplexer.programs` also holds. */
   programChanged(map: ProgramMap, all: readonly (ProgramMap | undefined)[]): void;
   /** In 27 MHz ticks. */
   pcr(pcr: number, discontinuity: boolean): void;
@@ -40,53 +40,36 @@ function fingerprintOf(at: number): number {
   return u32(heap, at + 12) ^ u32(heap, at + 96) ^ u32(heap, at + 184);
 }
 
-/** Hands on a PID's sections when they are intact, current and different from the last. */
-class TableReader implements StreamReader {
-  private readonly sections: SectionReader;
-  private last: Uint8Array | undefined;
-
-  constructor(table: number, onChange: (section: Uint8Array) => void, onBadCrc: () => void) {
-    this.sections = new SectionReader((section) => {
-      if (!isCurrent(section, table) || (this.last && sameBytes(section, this.last))) return;
-      if (crc32(section) !== 0) {
-        onBadCrc();
-        return;
-      }
-      this.last = section;
-      onChange(section);
-    });
-  }
-
-  payload(payload: Uint8Array, unitStart: boolean): void {
-    this.sections.push(payload, unitStart);
-  }
-
-  lose(): void {
-    this.sections.reset();
-  }
-}
-
 export class Demultiplexer implements PacketSink {
   pcrPid = NULL_PID;
 
   packetCount = 0;
   continuityErrors = 0;
-  crcErrors = 0;
   syncLosses = 0;
+
+  readonly programs = new ProgramTables(
+    () => {
+      this.followPat();
+    },
+    (map) => {
+      this.listener.programChanged(map, [...this.programs.maps.values()]);
+    },
+  );
 
   private readonly routes = new Map<number, Route>();
   private pmtPids: readonly number[] = [];
-  private maps = new Map<number, ProgramMap | undefined>();
 
   constructor(private readonly listener: ProgramListener) {
-    this.routeTable(PAT_PID, PAT_TABLE, (section) => {
-      this.followPat(readPat(section));
-    });
+    this.routeTable(PAT_PID);
   }
 
   /** Whether a PAT that lists a program has been seen. */
   get hasPat(): boolean {
-    return this.maps.size > 0;
+    return this.programs.maps.size > 0;
+  }
+
+  get crcErrors(): number {
+    return this.programs.crcErrors;
   }
 
   /** Whether a stream may use this PID. */
@@ -145,7 +128,7 @@ export class Demultiplexer implements PacketSink {
     if (pid === NULL_PID || heap[at] !== packet.SYNC_BYTE || packet.hasTransportError(heap, at))
       return 1;
 
-    const route = this.routes.get(pid);
+    const route = this.routes.get(pid) ?? this.routeEarlyPmt(pid, at);
     if (route?.reader.run && route.next !== undefined) {
       const count = kernels.countPlain(at, most, pid, route.next);
       if (count > 0) {
@@ -180,22 +163,27 @@ export class Demultiplexer implements PacketSink {
     route.reader.payload(packet.payloadOf(heap, at), packet.isUnitStart(heap, at));
   }
 
-  private routeTable(pid: number, table: number, onChange: (section: Uint8Array) => void): void {
-    this.route(pid, new TableReader(table, onChange, () => this.crcErrors++));
+  private routeTable(pid: number): void {
+    const sections = new SectionReader((section) => {
+      this.programs.section(pid, section);
+    });
+    this.route(pid, { payload: sections.push.bind(sections), lose: sections.reset.bind(sections) });
   }
 
-  private followPat(programs: ReadonlyMap<number, number>): void {
-    for (const pid of this.pmtPids) this.routes.delete(pid);
-    this.pmtPids = [...programs.values()].filter((pid) => pid !== PAT_PID);
-    this.maps = new Map([...programs.keys()].map((program) => [program, undefined]));
+  /** A PMT that comes ahead of the first PAT is read too, so that nothing waits for its repeat. */
+  private routeEarlyPmt(pid: number, at: number): Route | undefined {
+    if (this.hasPat || !packet.isUnitStart(heap, at)) return undefined;
+    const payload = packet.payloadOf(heap, at);
+    if (u8(payload, 1 + u8(payload, 0)) !== PMT_TABLE) return undefined;
+    this.pmtPids = [...this.pmtPids, pid];
+    this.routeTable(pid);
+    return this.routes.get(pid);
+  }
 
-    for (const pid of this.pmtPids) {
-      this.routeTable(pid, PMT_TABLE, (section) => {
-        const map = readPmt(section);
-        if (!this.maps.has(map.program)) return;
-        this.maps.set(map.program, map);
-        this.listener.programChanged(map, [...this.maps.values()]);
-      });
-    }
+  private followPat(): void {
+    const before = this.pmtPids;
+    this.pmtPids = [...new Set(this.programs.pids.values())];
+    for (const pid of before) if (!this.pmtPids.includes(pid)) this.routes.delete(pid);
+    for (const pid of this.pmtPids) if (!before.includes(pid)) this.routeTable(pid);
   }
 }

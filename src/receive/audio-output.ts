@@ -15,7 +15,7 @@ const LONGEST_FILL = 31 * SAMPLE_RATE;
 
 const DECKLINK_LAYOUTS = [2, 8, 16];
 
-/** Pairs are numbered from 0 through the PIDs, in the order of the PMT. */
+/** Pairs are numbered from 0 through the PIDs, in the order of their pads. */
 export type Pairs = 'all' | readonly number[];
 
 export function parsePairs(text: string): Pairs | undefined {
@@ -34,8 +34,10 @@ export class AudioOutput {
   /** Samples filled in. */
   silent = 0;
   opened = false;
+  /** The running time at which the last samples ended. */
+  givenUntil = 0;
 
-  private sources: AudioSource[] = [];
+  private readonly sources: AudioSource[] = [];
   private readonly timeline = new AudioTimeline();
   private routes: { source: AudioSource; route: Route }[] | undefined;
   private channels = 0;
@@ -46,15 +48,21 @@ export class AudioOutput {
   constructor(
     private readonly host: Host,
     private readonly clock: ProgramClock,
-    private readonly pad: string,
+    readonly pad: string,
     private readonly pairs: Pairs | undefined,
   ) {}
 
-  /** Starts again with this many PIDs. */
-  setSources(count: number): void {
-    this.interrupt(true);
-    this.sources = Array.from({ length: count }, () => new AudioSource());
-    this.routes = undefined;
+  /** Whether none of its PIDs is left. */
+  get withdrawn(): boolean {
+    return this.sources.every(({ withdrawn }) => withdrawn);
+  }
+
+  /** Says whether the PMT lists a PID for this source. The others go on undisturbed. */
+  setListed(index: number, listed: boolean): void {
+    const source = (this.sources[index] ??= new AudioSource());
+    if (source.withdrawn !== listed) return;
+    source.withdrawn = source.stalled = !listed;
+    if (this.withdrawn) this.interrupt(true);
   }
 
   push(index: number, { pcm, afterLoss }: AudioPacket, time: number | undefined): void {
@@ -115,7 +123,8 @@ export class AudioOutput {
       const position: number = this.next;
       const pcm = silence(this.channels, Math.min(end - position, LARGEST_BUFFER));
       const copied = routes.map(({ source, route }) => source.samples.copyTo(pcm, position, route));
-      this.silent += pcm.count - Math.min(pcm.count, ...copied);
+      const due = copied.filter((_, n) => !routes[n]?.source.withdrawn);
+      this.silent += pcm.count - Math.min(pcm.count, ...due);
 
       const { block, count } = pcm;
       const time = this.clock.runningTime(this.timeline.timeOf(position));
@@ -129,6 +138,7 @@ export class AudioOutput {
       });
       block.release();
       this.discont = false;
+      this.givenUntil = time + count * SAMPLE_DURATION;
       this.next = position + count;
     }
     for (const { samples } of this.sources) samples.dropBefore(this.next);

@@ -14,6 +14,8 @@ export class AudioSource {
   channels = 0;
   /** Not worth waiting for, until it delivers again. */
   stalled = false;
+  /** The PMT no longer lists it. Its channels keep their place, and are silent. */
+  withdrawn = false;
 
   /** The mean distance from its PTSs to their samples' positions, and over how many packets. */
   bias = 0;

@@ -50,6 +50,21 @@ export class ProgramClock {
     return -this.recovery.skew * 1e6 || 0;
   }
 
+  /** Whether any output has been given a time. */
+  get hasTimed(): boolean {
+    return this.host.live ? this.earliest < Infinity : this.shift !== undefined;
+  }
+
+  /** The running time that the stream's clock has reached. */
+  get reached(): number {
+    return this.runningTime(this.position ?? 0);
+  }
+
+  /** How long after the packets being read a live time on the timeline is due. */
+  leadOf(time: number): number {
+    return this.runningTime(time) - this.host.runningTime(this.arrival);
+  }
+
   /** Takes the running time of an input buffer, of which the first counts. */
   begin(time: number | undefined): void {
     this.start ??= time ?? 0;
@@ -116,6 +131,6 @@ export class ProgramClock {
     this.position = position;
     this.lastArrival = this.arrival;
     this.interrupted = false;
-    if (live) this.recovery.observe(position, this.arrival);
+    if (live) this.recovery.observe(position, this.host.runningTime(this.arrival));
   }
 }

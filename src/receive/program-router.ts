@@ -1,11 +1,23 @@
 /** Chooses the program, and connects the streams in it that the receiver knows to their pads. */
+import { hex } from '../bytes.js';
 import type { Host } from '../host/processor.js';
 import { Demultiplexer, type ProgramListener, type StreamReader } from '../mpegts/demultiplexer.js';
+import {
+  ANC,
+  AUDIO,
+  chooseProgram,
+  namesIn,
+  programsWithVideo,
+  streamsNamed,
+  whyAbsent,
+  type ProgramWish,
+} from '../mpegts/program-choice.js';
 import { nameStream, type ProgramMap, type Stream } from '../mpegts/psi.js';
 import type { PictureSink, VideoDepayloader } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
-import { AncReceiver } from './anc-receiver.js';
-import { AudioReceiver, MAX_AUDIO_PIDS } from './audio-receiver.js';
+import { AncOutput } from './anc-output.js';
+import { AudioRouter } from './audio-router.js';
+import { GapFiller } from './gap-filler.js';
 import type { ProgramClock } from './program-clock.js';
 import type { ReceiverSettings } from './receiver-definition.js';
 import { VideoOutput } from './video-output.js';
@@ -18,19 +30,18 @@ export interface ReceivingMapping<VideoStats> {
   depayloader(sink: PictureSink): VideoDepayloader<VideoStats>;
 }
 
-function named({ streams }: ProgramMap, name: string): Stream[] {
-  return streams.filter((stream) => nameStream(stream) === name);
-}
-
 export class ProgramRouter<VideoStats> implements ProgramListener {
   readonly demux = new Demultiplexer(this);
   readonly output: VideoOutput;
   readonly video: VideoDepayloader<VideoStats>;
-  readonly audio: AudioReceiver;
-  readonly anc: AncReceiver;
-  /** Its number, once one is chosen. */
-  program: number | undefined;
+  readonly audio: AudioRouter;
+  readonly anc: AncOutput;
+  /** Times that a pad has lost its stream. */
+  withdrawals = 0;
 
+  private readonly wish: ProgramWish;
+  private readonly gaps: GapFiller;
+  private map: ProgramMap | undefined;
   private routed = new Map<number, StreamReader>();
   private padsComplete = false;
 
@@ -40,10 +51,12 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     private readonly clock: ProgramClock,
     private readonly mapping: ReceivingMapping<VideoStats>,
   ) {
-    this.anc = new AncReceiver(host, clock);
+    this.wish = { number: settings['program-number'], video: mapping.video };
+    this.gaps = new GapFiller(host);
+    this.anc = new AncOutput(host, clock);
     this.output = new VideoOutput(host, settings, clock, this.anc);
     this.video = mapping.depayloader(this.output);
-    this.audio = new AudioReceiver(host, clock, settings['audio-pairs'], (time) =>
+    this.audio = new AudioRouter(host, clock, settings['audio-pairs'], (time) =>
       this.output.snap(time),
     );
 
@@ -54,25 +67,44 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     };
   }
 
-  programChanged(changed: ProgramMap, all: readonly (ProgramMap | undefined)[]): void {
-    const maps = all.filter((map) => map !== undefined);
-    const withVideo = maps.filter((map) => named(map, this.mapping.video).length > 0);
-    const withMore = maps.filter(
-      (map) => named(map, 'ST 302 audio').length + named(map, 'ST 2038 ancillary data').length > 0,
-    );
-    const candidates = withVideo.length > 0 || maps.length < all.length ? withVideo : withMore;
-    const map = candidates.find(({ program }) => program === this.program) ?? candidates[0];
+  /** Its number, once one is chosen. */
+  get program(): number | undefined {
+    return this.map?.program;
+  }
 
-    if (withVideo.length === 0 && maps.length === all.length) this.explain(maps, map !== undefined);
-    if (map && (map === changed || map.program !== this.program)) this.connect(map);
+  /** Says so, if the program that was asked for is not there. */
+  get absence(): string | undefined {
+    return whyAbsent({ maps: this.demux.programs.maps, complete: true }, this.wish);
+  }
+
+  programChanged(): void {
+    const { programs } = this.demux;
+    // Until a frame has been given, a better program may still turn up.
+    const current = this.output.counts.frames > 0 ? this.program : undefined;
+    const map = chooseProgram(programs, { ...this.wish, current });
+    const absence = whyAbsent(programs, this.wish);
+    const rivals = programsWithVideo(programs, this.wish).map(({ program }) => program);
+
+    if (absence && !this.map) throw new Refusal(absence);
+    if (absence) this.host.warn('absent', absence);
+    else if (programs.complete && !rivals.includes(map?.program ?? 0)) this.explain(map);
+    else if (programs.complete && rivals.length > 1 && !this.wish.number) {
+      this.host.warn(
+        'programs',
+        `Programs ${rivals.join(', ')} all hold ${this.mapping.video}. This is program ${map?.program}; give a program number to choose another.`,
+      );
+    }
+    if (map && map !== this.map) this.connect(map);
   }
 
   pcr(pcr: number, discontinuity: boolean): void {
     this.clock.pcr(pcr, discontinuity);
+    this.fillGaps();
   }
 
   advance(): void {
     this.output.advance();
+    this.fillGaps();
     // A live program may always grow.
     if (this.padsComplete || this.host.live || this.program === undefined || !this.audio.opened)
       return;
@@ -83,8 +115,7 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
   /** The stream has stopped, or another follows. Time goes on, so the audio's hole will be filled. */
   breakOff(): void {
     this.demux.interrupt();
-    this.video.interrupt(true);
-    this.output.interrupt(true);
+    this.endVideo();
   }
 
   /** Gives what is in progress, if `deliver`. What comes next does not follow it. */
@@ -94,6 +125,7 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     if (deliver) this.anc.reader.lose();
     this.output.interrupt(deliver);
     this.anc.interrupt();
+    this.gaps.restart();
     this.demux.interrupt();
   }
 
@@ -104,43 +136,75 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
   }
 
   /** Says what the stream holds instead of our video. That is an error if none of it is of use. */
-  private explain(maps: readonly ProgramMap[], usable: boolean): void {
-    const held = [...new Set(maps.flatMap(({ streams }) => streams.map(nameStream)))];
+  private explain(map: ProgramMap | undefined): void {
+    const usable = map !== undefined && streamsNamed(map, AUDIO, ANC).length > 0;
+    const number = map?.program;
+    const held = namesIn(this.demux.programs, this.map || this.wish.number ? { number } : {});
     const other = Object.entries(RECEIVERS).find(([video]) => held.includes(video))?.[1];
-    const text = `The stream has no ${this.mapping.video}. It holds ${held.join(', ') || 'nothing'}.${other ? ` Use ${other} for it.` : ''}`;
+    const where = this.wish.number ? ` in program ${number}` : '';
+    const text = `The stream has no ${this.mapping.video}${where}. It holds ${held.join(', ') || 'nothing'}.${other ? ` Use ${other} for it.` : ''}`;
 
-    if (!usable && this.program === undefined) throw new Refusal(text);
+    if (!usable && !this.map) throw new Refusal(text);
     if (!usable || held.some((name) => name.endsWith('video'))) this.host.warn('foreign', text);
   }
 
   private connect(map: ProgramMap): void {
     const { demux } = this;
     const usable = (name: string): Stream[] =>
-      named(map, name).filter(({ pid }) => demux.isFree(pid));
-    const [video] = usable(this.mapping.video);
-    const [anc] = usable('ST 2038 ancillary data');
-    const audio = usable('ST 302 audio').slice(0, MAX_AUDIO_PIDS);
+      streamsNamed(map, name).filter(({ pid }) => demux.isFree(pid));
+    const only = (name: string, reader: StreamReader): Stream | undefined =>
+      usable(name).find(({ pid }) => this.routed.get(pid) === reader) ?? usable(name)[0];
+    const video = only(this.mapping.video, this.video);
+    const anc = only(ANC, this.anc.reader);
 
-    const routes = new Map(
-      this.audio.readersFor(audio.length).map((reader, n) => [audio[n]?.pid ?? 0, reader]),
-    );
+    const routes = this.audio.readersFor(usable(AUDIO).map(({ pid }) => pid));
     if (anc) routes.set(anc.pid, this.anc.reader);
     if (video) routes.set(video.pid, this.video);
-
-    for (const [pid, reader] of this.routed) {
-      if (routes.get(pid) === reader) continue;
-      reader.lose();
-      demux.unroute(pid);
-    }
-    for (const [pid, reader] of routes)
-      if (this.routed.get(pid) !== reader) demux.route(pid, reader);
-    this.routed = routes;
-    this.program = map.program;
+    this.reroute(routes);
+    this.audio.settle();
+    this.map = map;
     demux.pcrPid = map.pcrPid;
 
     if (video) this.output.open(this.video.describe(video));
+    else this.endVideo();
     if (anc) this.anc.open();
     this.anc.active = anc !== undefined;
+    this.gaps.setPads([
+      ...this.audio.withdrawn,
+      ...(!video && this.output.caps ? [this.output] : []),
+      ...(!anc && this.anc.opened ? [{ pad: 'anc', givenUntil: this.output.givenUntil }] : []),
+    ]);
     this.host.log('info', `Program ${map.program} holds ${map.streams.map(nameStream).join(', ')}`);
+  }
+
+  private reroute(routes: Map<number, StreamReader>): void {
+    const { demux, routed, map } = this;
+    const readers = new Set(routes.values());
+    for (const [pid, reader] of routed) {
+      if (routes.get(pid) === reader) continue;
+      reader.lose();
+      demux.unroute(pid);
+      const stream = map?.streams.find((listed) => listed.pid === pid);
+      if (stream && !readers.has(reader) && this.clock.hasTimed) this.noteWithdrawn(stream);
+    }
+    for (const [pid, reader] of routes) if (routed.get(pid) !== reader) demux.route(pid, reader);
+    this.routed = routes;
+  }
+
+  private noteWithdrawn(stream: Stream): void {
+    this.withdrawals++;
+    this.host.warn(
+      `withdrawn ${stream.pid}`,
+      `The sender has withdrawn the ${nameStream(stream)} on PID ${hex(stream.pid, 4)}. Its place stays empty until it returns, and the other streams keep theirs.`,
+    );
+  }
+
+  private endVideo(): void {
+    this.video.interrupt(true);
+    this.output.interrupt(true);
+  }
+
+  private fillGaps(): void {
+    if (this.gaps.needed && this.clock.hasTimed) this.gaps.fillTo(this.clock.reached);
   }
 }

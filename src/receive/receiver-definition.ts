@@ -1,6 +1,7 @@
 /** The pads, properties and statistics that both receivers have. */
 import {
   counter,
+  fault,
   gauge,
   text,
   type PadTemplate,
@@ -44,6 +45,14 @@ export const RECEIVER_SOURCES = {
 } as const satisfies Record<string, PadTemplate>;
 
 export const RECEIVER_PROPERTIES = {
+  'program-number': {
+    type: 'uint',
+    default: 0,
+    min: 0,
+    max: 65_535,
+    blurb:
+      "The program to take from a multiplex. With 0, it is the first that has this element's video",
+  },
   latency: {
     type: 'uint',
     default: 50,
@@ -68,7 +77,7 @@ export const RECEIVER_PROPERTIES = {
     type: 'boolean',
     default: false,
     blurb:
-      'When live input catches up after a backlog, keep the delay instead of moving timestamps back. For recording',
+      'When live input catches up after a backlog, keep the delay instead of moving timestamps back',
   },
   'audio-pairs': {
     type: 'string',
@@ -118,7 +127,7 @@ const NETWORK_STATS = {
   received: counter('RTP datagrams from both paths'),
   lost: counter('Datagrams that no path brought in time'),
   recovered: counter('Those that FEC recovered'),
-  unrecovered: counter('Those that were given up'),
+  unrecovered: fault('unrecovered', 'Those that were given up'),
   reordered: counter('Datagrams that came after a later one on their path'),
   duplicates: counter('Datagrams that came again on their path'),
   strays: counter('Datagrams that were not of the stream'),
@@ -136,18 +145,35 @@ export const RECEIVER_STATS = {
   signal: gauge('1 while a live stream arrives, else 0'),
   'signal-losses': counter('Times that it stopped arriving'),
   'clock-offset': gauge("How much faster the sender's clock runs than the receiver's, in ppm"),
+  delay: gauge(
+    "From a live frame's first packet to its playing time, in ms: the sender's `pts-delay` plus `latency`",
+  ),
+  program: gauge('The program_number in use'),
   ...NETWORK_STATS,
   packets: counter('Transport packets read'),
-  'sync-losses': counter('Times that the packet boundaries had to be found again'),
-  'continuity-errors': counter('Breaks in the continuity counters of the streams in use'),
-  'crc-errors': counter('PAT and PMT sections with a wrong CRC'),
+  'sync-losses': fault('sync losses', 'Times that the packet boundaries had to be found again'),
+  'continuity-errors': fault(
+    'continuity errors',
+    'Breaks in the continuity counters of the streams in use',
+  ),
+  'crc-errors': fault('damaged tables', 'PAT and PMT sections with a wrong CRC'),
+  'streams-withdrawn': fault(
+    'withdrawn streams',
+    'Times that a new PMT left a pad without its stream',
+  ),
   frames: counter('Frames given'),
-  'frames-damaged': counter('Frames among them that had to be concealed'),
-  'frames-lost': counter('Frames of which nothing could be given'),
-  'audio-damaged': counter('Audio packets that were cut short or made no sense'),
-  'audio-silence': counter('Samples of silence given in place of lost ones'),
+  'frames-damaged': fault('damaged frames', 'Frames among them that had to be concealed'),
+  'frames-lost': fault('lost frames', 'Frames of which nothing could be given'),
+  'audio-damaged': fault(
+    'damaged audio packets',
+    'Audio packets that were cut short or made no sense',
+  ),
+  'audio-silence': fault('lost audio samples', 'Samples of silence given in place of lost ones'),
   'anc-packets': counter('Ancillary packets given'),
-  'anc-faults': counter('Those with wrong parity or checksum, and PES packets that were damaged'),
+  'anc-faults': fault(
+    'faulty ancillary packets',
+    'Those with wrong parity or checksum, and PES packets that were damaged',
+  ),
 };
 
 export type ReceiverSettings = SettingsOf<typeof RECEIVER_PROPERTIES>;

@@ -103,11 +103,14 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
       signal: Number(this.signal),
       'signal-losses': this.signalLosses,
       'clock-offset': this.clock.offsetPpm,
+      delay: output.delay / MILLISECOND,
+      program: this.router.program ?? 0,
       ...this.input.stats(),
       packets: demux.packetCount,
       'sync-losses': demux.syncLosses,
       'continuity-errors': demux.continuityErrors,
       'crc-errors': demux.crcErrors,
+      'streams-withdrawn': this.router.withdrawals,
       ...output.counts,
       ...audio.stats(),
       ...anc.stats(),
@@ -159,6 +162,7 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
       return 'The input ended before any data came. Check the file or the source.';
     if (demux.packetCount === 0)
       return 'The input is no transport stream of 188-byte packets. Check the file or the source.';
+    if (demux.hasPat && this.router.absence) return this.router.absence;
     return `The input ended before its ${demux.hasPat ? 'PMT' : 'PAT'} came, so its streams are unknown. Record the whole program.`;
   }
 }

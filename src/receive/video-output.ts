@@ -6,7 +6,7 @@ import { PTS_TICK } from '../mpegts/packet.js';
 import type { IncomingPicture, PictureFormat, PictureSink } from '../mpegts/video.js';
 import { metasFromPackets } from '../st2038/metas.js';
 import { MILLISECOND, periodOf, SECOND } from '../time.js';
-import type { AncReceiver } from './anc-receiver.js';
+import type { AncOutput } from './anc-output.js';
 import type { ProgramClock } from './program-clock.js';
 import type { ReceiverSettings } from './receiver-definition.js';
 
@@ -24,12 +24,17 @@ interface Placed {
 }
 
 export class VideoOutput implements PictureSink {
+  readonly pad = 'video';
   readonly counts = { frames: 0, 'frames-damaged': 0, 'frames-lost': 0 };
   format: PictureFormat | undefined;
   caps: Structure | undefined;
   /** Why the video could not be read, if it could not. */
   complaint: string | undefined;
   opened = false;
+  /** From a live frame's first packet to its playing time, smoothed. */
+  delay = 0;
+  /** The running time at which the last frame ended. */
+  givenUntil = 0;
 
   /** What the mapping would give in place of a frame that never came. */
   standIn: (() => Pick<IncomingPicture, 'block' | 'data'> | undefined) | undefined;
@@ -47,7 +52,7 @@ export class VideoOutput implements PictureSink {
     private readonly host: Host,
     private readonly settings: ReceiverSettings,
     private readonly clock: ProgramClock,
-    private readonly anc: AncReceiver,
+    private readonly anc: AncOutput,
   ) {}
 
   get givesSlices(): boolean {
@@ -90,7 +95,11 @@ export class VideoOutput implements PictureSink {
   }
 
   timeOf(pts: number): number {
-    return this.clock.timeOf(pts);
+    const time = this.clock.timeOf(pts);
+    if (!this.host.live) return time;
+    const delay = this.clock.leadOf(time) + this.settings.latency * MILLISECOND;
+    this.delay += (delay - this.delay) / Math.min(this.counts.frames + 1, 16);
+    return time;
   }
 
   negotiate(format: PictureFormat): Structure {
@@ -170,7 +179,10 @@ export class VideoOutput implements PictureSink {
     this.held = undefined;
     this.push(held, this.metasOf(held));
     held.picture.block.release();
-    if (held.time !== undefined) this.onFrame?.(this.clock.runningTime(held.time), this.period);
+    if (held.time === undefined) return;
+    const time = this.clock.runningTime(held.time);
+    this.givenUntil = time + this.period;
+    this.onFrame?.(time, this.period);
   }
 
   /** A frame has one time code: that of its ancillary data, which knows of dropped frames. */

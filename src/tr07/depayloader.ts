@@ -30,7 +30,7 @@ const UNSPECIFIED_COLOUR = { primaries: 2, transfer: 2, matrix: 2, fullRange: fa
 
 export interface Tr07DepayOptions {
   readonly slices: boolean;
-  readonly concealment: 'repeat' | 'drop';
+  readonly concealment: 'repeat' | 'drop' | 'partial';
 }
 
 /** A frame on its way in. */

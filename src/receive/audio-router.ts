@@ -3,16 +3,17 @@ import type { Host } from '../host/processor.js';
 import type { StreamReader } from '../mpegts/demultiplexer.js';
 import { AudioReader } from '../st302/reader.js';
 import { AudioOutput, parsePairs, type Pairs } from './audio-output.js';
+import { PidSlots } from './pid-slots.js';
 import type { ProgramClock } from './program-clock.js';
 
 /** TR-07 has four. Any beyond this are ignored. */
-export const MAX_AUDIO_PIDS = 8;
+const MAX_AUDIO_PIDS = 8;
 
-export class AudioReceiver {
+export class AudioRouter {
   private readonly pairs: Pairs | undefined;
+  private readonly slots = new PidSlots(MAX_AUDIO_PIDS);
   private readonly readers: AudioReader[] = [];
   private readonly outputs: AudioOutput[] = [];
-  private count = 0;
 
   constructor(
     private readonly host: Host,
@@ -29,29 +30,26 @@ export class AudioReceiver {
     return this.active.every(({ opened }) => opened);
   }
 
-  private get active(): AudioOutput[] {
-    return this.outputs.slice(0, this.count);
+  /** The pads that have lost their PIDs. */
+  get withdrawn(): AudioOutput[] {
+    return this.outputs.filter(({ withdrawn, opened }) => withdrawn && opened);
   }
 
-  /** The readers for this many PIDs, in the order of the PMT. */
-  readersFor(count: number): StreamReader[] {
-    const { host, clock, pairs, readers, outputs } = this;
-    for (let index = readers.length; index < count; index++) {
-      if (index === 0 || !pairs) {
-        const output = new AudioOutput(host, clock, `audio_${index}`, pairs);
-        output.setSources(1);
-        outputs.push(output);
-      }
-      readers.push(
-        new AudioReader((packet) => {
-          const time = packet.pts === undefined ? undefined : this.snap(clock.timeOf(packet.pts));
-          outputs[pairs ? 0 : index]?.push(pairs ? index : 0, packet, time);
-        }),
-      );
-    }
-    if (pairs && count !== this.count) outputs[0]?.setSources(count);
-    this.count = count;
-    return readers.slice(0, count);
+  private get active(): AudioOutput[] {
+    return this.outputs.filter(({ withdrawn }) => !withdrawn);
+  }
+
+  /** The reader for each PID of a new PMT. Call `settle` once the old ones have been let go. */
+  readersFor(pids: readonly number[]): Map<number, StreamReader> {
+    const slots = this.slots.assign(pids);
+    return new Map([...slots].map(([pid, slot]) => [pid, this.readerFor(slot)]));
+  }
+
+  /** Tells each pad which of its PIDs are there. */
+  settle(): void {
+    const { pairs, outputs, slots } = this;
+    for (const slot of this.readers.keys())
+      outputs[pairs ? 0 : slot]?.setListed(pairs ? slot : 0, slots.isTaken(slot));
   }
 
   gap(time: number, duration: number): void {
@@ -76,5 +74,15 @@ export class AudioReceiver {
   close(): void {
     this.interrupt(false);
     for (const reader of this.readers) reader.close();
+  }
+
+  private readerFor(slot: number): AudioReader {
+    const { host, clock, pairs } = this;
+    const pad = pairs ? 0 : slot;
+    const output = (this.outputs[pad] ??= new AudioOutput(host, clock, `audio_${pad}`, pairs));
+    return (this.readers[slot] ??= new AudioReader((packet) => {
+      const time = packet.pts === undefined ? undefined : this.snap(clock.timeOf(packet.pts));
+      output.push(slot - pad, packet, time);
+    }));
   }
 }

@@ -17,17 +17,17 @@ const HELD = 1024;
 
 const CAPS = new Structure(ANC_CAPS, { alignment: 'line' });
 
-export class AncReceiver {
+export class AncOutput {
   readonly reader = new AncReader((packets, pts) => {
     this.receive(packets, pts);
   });
   /** The program has an ST 2038 stream. */
   active = false;
+  opened = false;
   /** The latest time that a packet has had. */
   latest = -Infinity;
 
   private held: { time: number; packet: AncPacket }[] = [];
-  private opened = false;
   private packets = 0;
   private faults = 0;
 
