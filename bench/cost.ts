@@ -1,13 +1,16 @@
 /** What a frame costs in a pipeline that runs as fast as it can. */
+import { SHORT } from './figures.js';
 import type { Material } from './material.js';
 import { memoryOf } from './memory.js';
-import { benchElement, cpuOfChildren, LOCAL, start, words, type Installation } from './pipeline.js';
+import { benchElement, start, words, type Installation } from './pipeline.js';
 
 export interface Work {
   readonly input: Material;
   readonly elements: string;
   /** What the sink asks for, if that is to be settled. */
   readonly gives?: string;
+  /** The bytes of each frame that leaves, if not those of the input's. */
+  readonly outputSize?: number;
   /** The sink copies each buffer. */
   readonly copies?: boolean;
   readonly installation?: Installation;
@@ -25,42 +28,30 @@ export interface Cost {
   readonly memory: number;
 }
 
-async function run(work: Work, frames: number): Promise<Cost> {
+/** In ms. Loading the material, starting up and compiling all lie before what is measured. */
+const TIMES = SHORT ? { settle: 500, measure: 700 } : { settle: 1000, measure: 1500 };
+
+export async function costOf(work: Work): Promise<Cost> {
+  const { input, shared = false, copies = false } = work;
   const pipeline = words(
-    work.input.source(frames, { shared: Number(work.shared ?? false) }),
+    input.source(undefined, { shared: Number(shared), ...TIMES }),
     `! ${work.elements} !`,
-    benchElement('checksink', { caps: work.gives, copies: Number(work.copies ?? false) }),
+    benchElement('checksink', { caps: work.gives, copies: Number(copies) }),
   );
-  const cpu = cpuOfChildren();
-  const began = performance.now();
-  const running = start(
-    pipeline,
-    work.installation ?? LOCAL,
-    work.oneCore ? ['taskset', '-c', '0'] : [],
-  );
+  const running = start(pipeline, work.installation, work.oneCore ? ['taskset', '-c', '0'] : []);
   let memory = 0;
-  const watch = setInterval(
-    () => (memory = Math.max(memory, memoryOf(running, work.input.bytes) || 0)),
-    200,
-  );
+  const watch = setInterval(() => {
+    memory = Math.max(memory, memoryOf(running, input.bytes) || 0);
+  }, 200);
   const [check] = await running.done.finally(() => {
     clearInterval(watch);
   });
-  if (!check || check.bytes < 0.9 * frames * work.input.size)
-    throw new Error(`${work.elements} lost data`);
-  return { cpu: cpuOfChildren() - cpu, elapsed: performance.now() - began, memory };
-}
 
-/** A short run is taken off a long one, which leaves out loading the material and starting up. */
-export async function costOf(work: Work, frames: number): Promise<Cost> {
-  const few = Math.ceil(frames / 8);
-  const short = await run(work, few);
-  const long = await run(work, few + frames);
-  return {
-    cpu: (long.cpu - short.cpu) / frames,
-    elapsed: (long.elapsed - short.elapsed) / frames,
-    memory: long.memory,
-  };
+  const [frames = NaN, cpu = NaN, elapsed = NaN] =
+    /loopsrc (\d+) (\d+) (\d+)/.exec(running.output())?.slice(1).map(Number) ?? [];
+  if (!(check && check.bytes >= 0.9 * frames * (work.outputSize ?? input.size)))
+    throw new Error(`${work.elements} lost data`);
+  return { cpu: cpu / frames / 1000, elapsed: elapsed / frames / 1000, memory };
 }
 
 /** Fails unless these elements turn the input into exactly the expected frames. */

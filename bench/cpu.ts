@@ -1,111 +1,84 @@
 /** CPU a frame: against GStreamer's own elements, against real time, and against memcpy. */
 import { periodOf, MILLISECOND } from '../src/time.js';
 import { costOf, verify, type Work } from './cost.js';
-import { median, printTable, ROUNDS, spread, verdict } from './figures.js';
+import { median, printTable, ROUNDS, spread } from './figures.js';
 import { codestreams, RATE, rawNoise, type Material } from './material.js';
 import { peerInstallation } from './peer.js';
 
 const PERIOD = periodOf(RATE) / MILLISECOND;
 
-/** Enough frames for about a second of work, given a guess at the ms that each takes. */
-function framesFor(guess: number): number {
-  return Math.ceil(1500 / guess);
+interface Comparison {
+  readonly title: string;
+  readonly ours: Work;
+  /** What turns our output back into the input. */
+  readonly back?: string;
 }
 
-/** Runs each in turn, round after round. Returns each one's ms of CPU a frame. */
-async function inTurn(...entries: (readonly [Work, frames: number])[]): Promise<number[][]> {
-  const costs = entries.map((): number[] => []);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [n, [work, frames]] of entries.entries())
-      costs[n]?.push((await costOf(work, frames)).cpu);
-  }
-  return costs;
-}
+const CONVERTING = 'videoconvert dither=none ! rtpvrawpay';
+const STOCK_TS = 'mpegtsmux alignment=7 ! rtpmp2tpay ! rtpmp2tdepay ! tsdemux';
 
 export async function againstPeers(): Promise<void> {
-  const row = printTable('ms of CPU a 1080p frame', [
+  const installation = await peerInstallation();
+  const row = printTable('Stored frames: ms of CPU a 1080p frame', [
     'Work',
     'Peer',
+    'Its CPU',
     'Ours',
     'Times less',
-    'Ours, from our pool',
-    'Times less',
-    'Target',
+    'From our pool',
   ]);
-  const compare = async (
-    title: string,
-    target: number | undefined,
-    ours: Work,
-    peer: Omit<Work, 'input'>,
-    back = '',
-  ): Promise<void> => {
-    const shared = { ...ours, shared: true };
-    for (const work of [ours, shared]) await verify(work, ours.input, back);
-    const guess = ours.input.size / 4e6;
-    const [theirs = [], ...both] = await inTurn(
-      [{ ...peer, input: ours.input }, framesFor(6 * guess)],
-      [ours, framesFor(guess)],
-      [shared, framesFor(guess)],
-    );
-    const ratios = both.map((costs) => median(theirs) / median(costs));
-    row(
-      title,
-      spread(theirs),
-      ...both.flatMap((costs, n) => [spread(costs), ratios[n]?.toFixed(1) ?? '']),
-      target ? verdict(`${target}`, Math.min(...ratios) >= target) : '',
-    );
-  };
 
-  const input = rawNoise('v210', 1080);
-  const converting = { elements: 'videoconvert dither=none ! rtpvrawpay' };
+  /** Runs the peer and each of ours in turn, round after round. */
+  const compare = async (peer: Work, ...comparisons: Comparison[]): Promise<void> => {
+    const pairs = comparisons.map(({ ours }) => [ours, { ...ours, shared: true }]);
+    const costs = new Map([peer, ...pairs.flat()].map((work) => [work, [] as number[]]));
+    for (let round = 0; round < ROUNDS; round++)
+      for (const [work, into] of costs) into.push((await costOf(work)).cpu);
+
+    const theirs = costs.get(peer) ?? [];
+    for (const [n, { title, ours, back }] of comparisons.entries()) {
+      const pair = pairs[n] ?? [];
+      for (const work of pair) await verify(work, ours.input, back);
+      const ratios = pair.map((work) => median(theirs) / median(costs.get(work) ?? []));
+      row(
+        title,
+        n === 0 ? `\`${peer.elements}\`` : 'The same',
+        spread(theirs),
+        spread(costs.get(ours) ?? []),
+        ...ratios.map((ratio) => ratio.toFixed(1)),
+      );
+    }
+  };
+  const named = (input: Material, elements: string, note: string, back = ''): Comparison => ({
+    title: `\`${elements}\`, ${note}`,
+    ours: { input, elements },
+    back,
+  });
+
+  const v210 = rawNoise('v210', 1080);
   await compare(
-    '`rdd37mux alignment=0`, v210',
-    7,
-    { input, elements: 'rdd37mux alignment=0' },
-    converting,
-    '! rdd37demux',
-  );
-  await compare(
-    '`rdd37mux` to RTP, v210',
-    4,
-    { input, elements: 'rdd37mux', gives: 'application/x-rtp' },
-    converting,
-    '! application/x-rtp ! rdd37demux',
+    { input: v210, elements: CONVERTING },
+    named(v210, 'rdd37mux alignment=0', 'v210', '! rdd37demux'),
+    named(v210, 'rdd37mux ! application/x-rtp', 'v210', '! identity ! rdd37demux'),
   );
 
   const uyvp = rawNoise('UYVP', 1080);
+  const asUyvp = 'video/x-raw,format=UYVP';
   await compare(
-    '`rdd37mux ! rdd37demux`, UYVP',
-    2,
-    { input: uyvp, elements: 'rdd37mux alignment=0 ! rdd37demux ! video/x-raw,format=UYVP' },
-    { elements: 'rtpvrawpay ! rtpvrawdepay' },
+    { input: uyvp, elements: 'rtpvrawpay ! rtpvrawdepay' },
+    {
+      title: '`rdd37mux ! rdd37demux`, UYVP',
+      ours: { input: uyvp, elements: `rdd37mux ! rdd37demux ! ${asUyvp}` },
+    },
   );
 
-  const installation = await peerInstallation();
   if (!installation) return;
-  const stock = {
-    installation,
-    elements: 'mpegtsmux alignment=7 ! rtpmp2tpay ! rtpmp2tdepay ! tsdemux',
-  };
   const jxs = codestreams('1080p');
   await compare(
-    '`tr07pay ! tr07depay`, RTP, 3 bpp',
-    3,
-    { input: jxs, elements: 'tr07pay ! tr07depay' },
-    stock,
+    { input: jxs, elements: STOCK_TS, installation },
+    named(jxs, 'tr07pay ! tr07depay', '3 bpp'),
+    named(jxs, 'tr07pay ! application/x-rtp ! tr07depay', '3 bpp'),
   );
-  await compare(
-    'The same through a capsfilter',
-    undefined,
-    { input: jxs, elements: 'tr07pay ! application/x-rtp ! tr07depay' },
-    stock,
-  );
-}
-
-/** In ms, from each frame in turn into one place. */
-async function copyTime(input: Material): Promise<number> {
-  return (await costOf({ input, elements: 'identity', copies: true }, framesFor(input.size / 12e6)))
-    .cpu;
 }
 
 export async function againstLimits(): Promise<void> {
@@ -113,11 +86,10 @@ export async function againstLimits(): Promise<void> {
     'Element',
     'Picture',
     'ms a frame',
-    'Of real time',
-    'Times memcpy',
+    'Of a 59.94 Hz frame',
+    'Times one memcpy',
     'ns a pixel',
     'Peak MB',
-    'Bytes a pixel',
   ]);
   const cases = [
     ...[1080, 2160, 4320].map((height) => ({
@@ -154,11 +126,10 @@ export async function againstLimits(): Promise<void> {
     ] as const;
     await verify(works[0], input, `! ${receiver}`);
 
-    const copy = await copyTime(input);
+    const copy = (await costOf({ input, elements: 'identity', copies: true })).cpu;
     for (const [n, work] of works.entries()) {
       const costs = [];
-      for (let round = 0; round < ROUNDS; round++)
-        costs.push(await costOf(work, framesFor(input.size / 4e6)));
+      for (let round = 0; round < ROUNDS; round++) costs.push(await costOf(work));
       const times = costs.map(({ elapsed }) => elapsed);
       const [time, memory] = [median(times), median(costs.map((cost) => cost.memory))];
       row(
@@ -172,7 +143,6 @@ export async function againstLimits(): Promise<void> {
           (time / copy).toFixed(1),
           ((1e6 * time) / pixels).toFixed(2),
           (memory / 1e6).toFixed(0),
-          (memory / pixels).toFixed(0),
         ],
       );
     }

@@ -11,6 +11,7 @@ export function median(values: readonly number[]): number {
 
 /** The median, then the least and the most. */
 export function spread(values: readonly number[], digits = 2): string {
+  if (values.length === 1) return median(values).toFixed(digits);
   const [middle, least, most] = [0.5, 0, 1].map((fraction) =>
     percentile(values, fraction).toFixed(digits),
   );
@@ -23,11 +24,14 @@ export function printTable(title: string, header: readonly string[]): (...cells:
   };
   console.log(`\n### ${title}\n`);
   row(...header);
-  row(...header.map(() => '---'));
+  console.log(`|${'---|'.repeat(header.length)}`);
   return row;
 }
 
-export const ROUNDS = Number(process.env.ROUNDS ?? 5);
+/** The short form has every row, from fewer and shorter runs. */
+export const SHORT = process.argv.includes('--short');
+
+export const ROUNDS = Number(process.env.ROUNDS ?? (SHORT ? 1 : 5));
 
 export function verdict(target: string, met: boolean): string {
   return `${target}: ${met ? 'met' : 'MISSED'}`;

@@ -37,13 +37,16 @@ export interface Outcome {
   readonly receiverCpu: number;
 }
 
+export async function untilPlaying({ output, child }: Running): Promise<void> {
+  while (!output().includes('New clock') && child.exitCode === null) await sleep(20);
+}
+
 export async function runLink(link: Link): Promise<Outcome> {
   const { installation = LOCAL, prefix } = link;
   const before = cpuOfChildren();
   const receiver = start(words('-e', link.receiver), installation, prefix);
   try {
-    while (!receiver.output().includes('New clock') && receiver.child.exitCode === null)
-      await sleep(20);
+    await untilPlaying(receiver);
     const sender = start(link.sender, installation, prefix);
     await Promise.all([sender.done, link.watch?.(sender, receiver)]);
     await sleep(300);

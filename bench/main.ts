@@ -1,14 +1,17 @@
-/** `npm run bench -- [part…]`. docs/performance.md explains the method. */
+/** `npm run bench -- [--short] [part…]`. docs/performance.md explains the method. */
 import { cpus } from 'node:os';
 
 import { againstLimits, againstPeers } from './cpu.js';
 import { latency } from './latency.js';
 import { lossyLink } from './lossy.js';
 import { isRoot } from './namespace.js';
+import { betweenElements, stockSockets } from './neighbours.js';
 import { steadiness } from './steadiness.js';
 
 const PARTS = new Map([
   ['peers', againstPeers],
+  ['udpsink', stockSockets],
+  ['between', betweenElements],
   ['lossy', lossyLink],
   ['limits', againstLimits],
   ['latency', latency],
@@ -16,7 +19,8 @@ const PARTS = new Map([
 ]);
 const NEED_ROOT = ['lossy', 'steadiness'];
 
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : [...PARTS.keys()];
+const named = process.argv.slice(2).filter((word) => word !== '--short');
+const wanted = named.length > 0 ? named : [...PARTS.keys()];
 if (!wanted.every((name) => PARTS.has(name))) {
   console.error(`The parts are ${[...PARTS.keys()].join(', ')}.`);
   process.exit(2);

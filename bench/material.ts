@@ -41,11 +41,12 @@ export class Material {
     return Math.round(this.bytes / this.size);
   }
 
-  source(frames: number, options: Fields & { cuts?: string } = {}): Words {
+  /** Without a number of frames, it goes on until the options end it. */
+  source(frames: number | undefined, options: Fields & { cuts?: string } = {}): Words {
     const { location, caps, size, rate } = this;
     return words(
       benchElement('loopsrc', { location, caps, size, rate, ...options }),
-      `num-buffers=${frames * (options.cuts?.split(' ').length ?? 1)}`,
+      `num-buffers=${frames === undefined ? -1 : frames * (options.cuts?.split(' ').length ?? 1)}`,
     );
   }
 
@@ -71,7 +72,7 @@ function framesOfNoise(size: number): Buffer {
   return randomFillSync(Buffer.alloc(size * Math.max(3, Math.floor(TOTAL / size))));
 }
 
-export function rawNoise(format: 'v210' | 'UYVP', height: number): Material {
+export function rawNoise(format: 'v210' | 'UYVP', height: number, rate = RATE): Material {
   const width = (height * 16) / 9;
   const size = width * height * (format === 'v210' ? 8 / 3 : 2.5);
   const frames = framesOfNoise(Math.round(size));
@@ -80,8 +81,8 @@ export function rawNoise(format: 'v210' | 'UYVP', height: number): Material {
 
   const location = scratchFile(`${format}-${height}`);
   writeFileSync(location, frames);
-  const caps = `video/x-raw,format=${format},width=${width},height=${height},framerate=60000/1001,interlace-mode=progressive,colorimetry=bt709`;
-  return new Material(location, caps, Math.round(size), RATE);
+  const caps = `video/x-raw,format=${format},width=${width},height=${height},framerate=${rate.numerator}/${rate.denominator},interlace-mode=progressive,colorimetry=bt709`;
+  return new Material(location, caps, Math.round(size), rate);
 }
 
 function headerOf(bars: Buffer): CodestreamHeader {

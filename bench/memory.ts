@@ -1,9 +1,9 @@
 /** What an element takes of memory. */
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 
-import type { Running } from './pipeline.js';
+import { childrenOf, type Running } from './pipeline.js';
 
-function bytesOf(pid: number | string, field: string): number {
+function bytesOf(pid: number, field: string): number {
   return (
     1024 *
     Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1])
@@ -16,10 +16,7 @@ function bytesOf(pid: number | string, field: string): number {
  */
 export function memoryOf({ child: { pid = 0 } }: Running, material: number): number {
   try {
-    const threads = readdirSync(`/proc/${pid}/task`);
-    const workers = threads.flatMap(
-      (thread) => readFileSync(`/proc/${pid}/task/${thread}/children`, 'utf8').match(/\d+/g) ?? [],
-    );
+    const workers = childrenOf(pid);
     const resident = workers.reduce((sum, worker) => sum + bytesOf(worker, 'VmRSS'), 0);
     return workers.length > 0 ? resident + Math.max(0, bytesOf(pid, 'RssAnon') - material) : NaN;
   } catch {

@@ -1,6 +1,6 @@
 /** Running gst-launch-1.0 for a benchmark, and counting its CPU. */
 import { spawn, type ChildProcess } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 
 import { Structure, type Fields } from '../src/host/structure.js';
 import { packagePath, pluginPath } from '../src/package-root.js';
@@ -35,6 +35,8 @@ export interface Check {
   readonly buffers: number;
   readonly bytes: number;
   readonly wrong: number;
+  /** The ms of CPU that comparing took. */
+  readonly comparing: number;
 }
 
 export interface Running {
@@ -60,11 +62,12 @@ export function start(
 
   const done = new Promise<Check[]>((resolve, reject) => {
     child.on('error', reject).on('close', (status) => {
-      const checks = [...output.matchAll(/checksink (\d+) (\d+) (\d+)/g)].map(
-        ([, buffers, bytes, wrong]) => ({
+      const checks = [...output.matchAll(/checksink (\d+) (\d+) (\d+) (\d+)/g)].map(
+        ([, buffers, bytes, wrong, comparing]) => ({
           buffers: Number(buffers),
           bytes: Number(bytes),
           wrong: Number(wrong),
+          comparing: Number(comparing) / 1000,
         }),
       );
       if (status === 0) resolve(checks);
@@ -78,4 +81,27 @@ export function start(
 export function cpuOfChildren(): number {
   const fields = readFileSync('/proc/self/stat', 'utf8').split(') ')[1]?.split(' ') ?? [];
   return (Number(fields[13]) + Number(fields[14])) * 10;
+}
+
+/** One file of each thread of a process. */
+function readThreads(pid: number, file: string): string[] {
+  return readdirSync(`/proc/${pid}/task`).flatMap((thread) => {
+    try {
+      return readFileSync(`/proc/${pid}/task/${thread}/${file}`, 'utf8');
+    } catch {
+      return []; // It has just ended.
+    }
+  });
+}
+
+export function childrenOf(pid: number): number[] {
+  return readThreads(pid, 'children')
+    .flatMap((text) => text.match(/\d+/g) ?? [])
+    .map(Number);
+}
+
+/** The ms of CPU so far of the threads of a running process, and of its workers. */
+export function cpuOf(pid: number): number {
+  const own = readThreads(pid, 'schedstat').map((text) => parseInt(text) / 1e6);
+  return [...own, ...childrenOf(pid).map(cpuOf)].reduce((sum, cpu) => sum + cpu, 0);
 }

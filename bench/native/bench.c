@@ -23,6 +23,27 @@ void bench_log(FILE *log, guint64 bytes) {
     fprintf(log, "%" G_GUINT64_FORMAT " %" G_GINT64_FORMAT "\n", bytes, g_get_monotonic_time());
 }
 
+gint64 bench_read_clock(clockid_t clock) {
+  struct timespec time = {0};
+  clock_gettime(clock, &time);
+  return GST_TIMESPEC_TO_TIME(time) / GST_USECOND;
+}
+
+gint64 bench_cpu(void) {
+  gint64 cpu = bench_read_clock(CLOCK_PROCESS_CPUTIME_ID);
+  g_autoptr(GDir) threads = g_dir_open("/proc/self/task", 0, NULL);
+  for (const gchar *thread; threads && (thread = g_dir_read_name(threads));) {
+    g_autofree gchar *path = g_build_filename("/proc/self/task", thread, "children", NULL);
+    g_autofree gchar *children = NULL;
+    if (!g_file_get_contents(path, &children, NULL, NULL)) continue;
+    clockid_t clock;
+    gchar *next = children;
+    for (pid_t pid; (pid = strtol(next, &next, 10)) > 0;)
+      if (clock_getcpuclockid(pid, &clock) == 0) cpu += bench_read_clock(clock);
+  }
+  return cpu;
+}
+
 void bench_class_init(GstElementClass *klass, GstPadDirection direction, const gchar *description) {
   gst_element_class_set_metadata(klass, description, "Debug", description,
                                  "The gst-sdi-ts authors");

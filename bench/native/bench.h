@@ -15,3 +15,9 @@ gint bench_int(gpointer element, const gchar *option);
 /* The file named by `log`, if any. It gets a line for each buffer: bytes so far, monotonic µs. */
 FILE *bench_open_log(gpointer element);
 void bench_log(FILE *log, guint64 bytes);
+
+/* In µs. */
+gint64 bench_read_clock(clockid_t clock);
+
+/* The CPU time, in µs, of this process and its workers. */
+gint64 bench_cpu(void);

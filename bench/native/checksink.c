@@ -1,5 +1,5 @@
 /* checksink: counts what it gets and, given a `location`, compares it with that file played in a
- * loop. When it stops it prints "checksink BUFFERS BYTES WRONG-BUFFERS".
+ * loop. When it stops it prints "checksink BUFFERS BYTES WRONG-BUFFERS COMPARING-µs".
  *
  *   caps     what to ask for
  *   copies   1: copies each buffer, always to the same place
@@ -13,7 +13,7 @@ G_DECLARE_FINAL_TYPE(CheckSink, check_sink, CHECK, SINK, GstBaseSink)
 struct _CheckSink {
   GstBaseSink parent;
   GBytes *expected;
-  guint64 buffers, bytes, wrong;
+  guint64 buffers, bytes, wrong, comparing;
   FILE *log;
   GByteArray *copy;
 };
@@ -35,7 +35,11 @@ static GstFlowReturn render(GstBaseSink *base, GstBuffer *buffer) {
   CheckSink *self = CHECK_SINK(base);
   gsize size = gst_buffer_get_size(buffer);
   bench_log(self->log, self->bytes + size);
-  if (self->expected && !matches(self, buffer, size)) self->wrong++;
+  if (self->expected) {
+    gint64 before = bench_read_clock(CLOCK_THREAD_CPUTIME_ID);
+    if (!matches(self, buffer, size)) self->wrong++;
+    self->comparing += bench_read_clock(CLOCK_THREAD_CPUTIME_ID) - before;
+  }
   if (self->copy)
     gst_buffer_extract(buffer, 0, g_byte_array_set_size(self->copy, size)->data, size);
   self->buffers++;
@@ -74,8 +78,9 @@ static gboolean start(GstBaseSink *base) {
 
 static gboolean stop(GstBaseSink *base) {
   CheckSink *self = CHECK_SINK(base);
-  g_print("checksink %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT "\n",
-          self->buffers, self->bytes, self->wrong);
+  g_print("checksink %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT " %" G_GUINT64_FORMAT
+          " %" G_GUINT64_FORMAT "\n",
+          self->buffers, self->bytes, self->wrong, self->comparing);
   g_clear_pointer(&self->expected, g_bytes_unref);
   g_clear_pointer(&self->copy, g_byte_array_unref);
   g_clear_pointer(&self->log, fclose);

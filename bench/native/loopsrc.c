@@ -5,10 +5,16 @@
  *   live             1: each buffer leaves at its time
  *   cuts             where each of a frame's buffers ends; they leave evenly over its period
  *   shared           1: keeps the frames in downstream's memory, as a source with a pool does
+ *   settle, measure  in ms: it ends after both, and prints what the second took, as
+ *                    "loopsrc FRAMES CPU-µs ELAPSED-µs"
  */
 #include <gst/base/gstpushsrc.h>
 
 #include "bench.h"
+
+typedef struct {
+  gint64 frames, cpu, time;
+} Reading;
 
 G_DECLARE_FINAL_TYPE(LoopSrc, loop_src, LOOP, SRC, GstPushSrc)
 
@@ -19,6 +25,8 @@ struct _LoopSrc {
   gint numerator, denominator;
   guint64 count, bytes;
   FILE *log;
+  gint64 began;
+  Reading from; /* of when measuring began */
 };
 
 G_DEFINE_TYPE(LoopSrc, loop_src, GST_TYPE_PUSH_SRC)
@@ -84,6 +92,19 @@ static void wait_until(LoopSrc *self, GstClockTime time) {
   gst_clock_id_unref(id);
 }
 
+static gboolean has_measured(LoopSrc *self) {
+  gint64 now = g_get_monotonic_time(), measure = 1000 * bench_int(self, "measure");
+  if (self->count == 0) self->began = now;
+  if (measure == 0 || now < self->began + 1000 * bench_int(self, "settle")) return FALSE;
+  if (self->from.time == 0) self->from = (Reading){self->count, bench_cpu(), now};
+  if (now < self->from.time + measure) return FALSE;
+
+  g_print("loopsrc %" G_GINT64_FORMAT " %" G_GINT64_FORMAT " %" G_GINT64_FORMAT "\n",
+          (gint64)self->count - self->from.frames, bench_cpu() - self->from.cpu,
+          now - self->from.time);
+  return TRUE;
+}
+
 static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer) {
   LoopSrc *self = LOOP_SRC(base);
   if (self->frames->len == 0) {
@@ -92,6 +113,7 @@ static GstFlowReturn create(GstPushSrc *base, GstBuffer **buffer) {
     load(self, allocator);
     if (self->frames->len == 0) return GST_FLOW_ERROR;
   }
+  if (has_measured(self)) return GST_FLOW_EOS;
 
   guint slices = MAX(1, g_strv_length(self->cuts)), slice = self->count % slices;
   guint64 index = self->count / slices;
