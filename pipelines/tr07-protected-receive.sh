@@ -3,7 +3,7 @@
 # The same as: sdi-ts receive --output decklink --backup rtp://127.0.0.1:5014 --fec --mapping tr07
 pipeline=(
   # Mends the TR-07 stream, and takes it apart
-  tr07depay name=receiver audio-pairs=all
+  tr07depay name=receiver audio-pairs=all slices=true concealment=partial
 
   # The network
   st2022src name=socket0 address=127.0.0.1 port=5004 ! receiver.sink

@@ -3,7 +3,7 @@
 # The same as: sdi-ts receive 'srt://127.0.0.1:9000?mode=listener' --output decklink --mapping tr07
 pipeline=(
   # Mends the TR-07 stream, and takes it apart
-  tr07depay name=receiver audio-pairs=all
+  tr07depay name=receiver audio-pairs=all slices=true concealment=partial
 
   # The network
   srtsrc 'uri="srt://127.0.0.1:9000?mode=listener"' keep-listening=true ! receiver.sink

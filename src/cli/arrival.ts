@@ -9,8 +9,9 @@ const HINT_AFTER = 3;
 export class Arrival {
   readonly where: string;
   private readonly advice: string;
-  private readonly since = performance.now();
+  private since = performance.now();
   private hinted = false;
+  private heard = false;
 
   constructor(
     address = DEFAULT_ADDRESS,
@@ -25,9 +26,22 @@ export class Arrival {
 
   get failure(): Failure {
     return new Failure(
-      `No stream has arrived at ${this.where}. ${this.advice}`,
+      this.heard
+        ? `What arrives at ${this.where} is no transport stream. Check the sender and the port.`
+        : `No stream has arrived at ${this.where}. ${this.advice}`,
       Exit.nothingArrived,
     );
+  }
+
+  /** Datagrams have come, so the wait for a stream in them starts here. */
+  hear(): void {
+    if (!this.heard) this.since = performance.now();
+    this.heard = true;
+  }
+
+  /** The stream has been seen, and another pipeline is about to take it. */
+  restart(): void {
+    this.since = performance.now();
   }
 
   /** Call for as long as nothing has come. */

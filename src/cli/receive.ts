@@ -10,10 +10,12 @@ import { Failure } from './exit.js';
 import { Link, type LinkFlags } from './link.js';
 import { checkNeeds } from './needs.js';
 import { probeNetwork } from './probe.js';
+import { withSdp } from './sdp-file.js';
 import { say } from './terminal.js';
 
 export interface ReceiveFlags extends Omit<ReceiveOptions, 'mapping'>, LinkFlags {
   readonly mapping?: Mapping;
+  readonly name?: string;
   readonly audio: boolean;
   readonly overwrite?: boolean;
   /** In seconds. */
@@ -35,7 +37,8 @@ function checkOutput(flags: ReceiveFlags): void {
   checkNeeds(receivePipeline({ mapping: kind === 'codestreams' ? 'tr07' : 'rdd37', ...flags }));
 }
 
-export async function receive(flags: ReceiveFlags): Promise<void> {
+export async function receive(typed: ReceiveFlags): Promise<void> {
+  const flags = withSdp(typed);
   register();
   const link = new Link('receiver', flags);
   const arrival = new Arrival(flags.address, flags.timeout);
@@ -50,6 +53,7 @@ export async function receive(flags: ReceiveFlags): Promise<void> {
   };
   const program = assumed ?? (await probeNetwork(flags, arrival));
   if (!program) return;
+  arrival.restart();
   const { mapping } = program;
   const contents = flags.audio ? program.contents : { ...program.contents, audioPids: 0 };
   const pipeline = receivePipeline({ ...flags, mapping, contents });
@@ -71,6 +75,7 @@ export async function receive(flags: ReceiveFlags): Promise<void> {
         link.warn(text);
       },
       message({ name }) {
+        if (name === 'signal-found') arrival.hear();
         if (NOTICES[name]) say(NOTICES[name]);
       },
       tick() {

@@ -1,5 +1,7 @@
 /** SDI out, to a DeckLink card. */
 import { decoding } from './codec.js';
+import { modeOf } from './decklink.js';
+import { parseFormat } from './format.js';
 import { asV210, picture, sound, type OutputOptions } from './output.js';
 import { element, type Chain } from './pipeline.js';
 
@@ -7,7 +9,7 @@ export function playoutChains(options: OutputOptions, card: number): Chain[] {
   const device = { 'device-number': card };
   const sink = element('decklinkvideosink', {
     ...device,
-    mode: 'auto',
+    mode: modeOf(options.format === undefined ? undefined : parseFormat(options.format)),
     'video-format': 'auto',
     'cc-line': 9,
     'afd-bar-line': 11,

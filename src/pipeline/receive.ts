@@ -2,6 +2,7 @@
 import { extname } from 'node:path';
 
 import { Refusal } from '../refusal.js';
+import { decodingProperties } from './codec.js';
 import { cardNumber } from './decklink.js';
 import { MAPPINGS } from './mapping.js';
 import { monitorChains } from './monitor.js';
@@ -20,7 +21,12 @@ export interface ReceiveOptions extends NetworkOptions, OutputOptions {
   readonly latency?: number | undefined;
   /** The element's `audio-pairs`. The default is the first pair for a window, and else all. */
   readonly pairs?: string | undefined;
+  /** The program to take from a multiplex. The default is the first of this mapping. */
+  readonly program?: number | undefined;
 }
+
+/** In ms: how long a receiver with `lowLatency` waits for a late datagram. */
+const SHORT_WAIT = 2;
 
 type Kind = 'window' | 'decklink' | 'none' | FileKind;
 
@@ -60,23 +66,31 @@ function outputChains(options: ReceiveOptions): Chain[] {
 
 /** Throws a Refusal that says what is wrong with the options. */
 export function receivePipeline(options: ReceiveOptions): Pipeline {
-  const { mapping, output = 'window', fec = false, latency, pairs } = options;
+  const { mapping, output = 'window', fec = false, lowLatency, pairs } = options;
   const kind = outputKindOf(output);
+  if (options.format !== undefined && kind !== 'decklink') {
+    throw new Refusal(
+      "Only a card needs a format: every other output takes the stream's. Leave out --format.",
+    );
+  }
+  const outputs = outputChains(options);
+  if (outputs.length === 0)
+    throw new Refusal(`The stream has no video to put in ${output}. Name a .mpegts or .mov file.`);
+
+  const decodes = new Pipeline(outputs).elements.some(({ factory }) => factory === 'jxsdec');
   const defaultPairs: Partial<Record<Kind, string>> = {
     window: '0',
     decklink: 'all',
     movie: 'all',
   };
   const receiver = configured(MAPPINGS[mapping].receiver, 'receiver', {
-    latency,
+    'program-number': options.program,
+    latency: options.latency ?? (lowLatency ? SHORT_WAIT : undefined),
     'keep-backlog': kind === 'recording' || kind === 'movie' || undefined,
     'audio-pairs': pairs ?? defaultPairs[kind],
     'anc-metas': kind === 'decklink' ? undefined : false,
+    ...(decodes ? decodingProperties(options) : {}),
   });
-
-  const outputs = outputChains(options);
-  if (outputs.length === 0)
-    throw new Refusal(`The stream has no video to put in ${output}. Name a .mpegts or .mov file.`);
   return new Pipeline([
     chain(`Mends the ${MAPPINGS[mapping].title} stream, and takes it apart`, receiver),
     ...receivingChains(options, fec),
