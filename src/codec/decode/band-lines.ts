@@ -1,24 +1,30 @@
 import type { Band, Geometry } from '../../jpegxs/geometry.js';
-import type { Scratch } from './scratch.js';
+import { withMargins, type Scratch } from './scratch.js';
 
-/**
- * The last few rows of a band's coefficients. The wavelet runs behind the precincts, so it needs one
- * row more than a precinct has.
- */
+/** The last few rows of a band's coefficients. */
 export class BandLines {
-  private readonly lines: readonly number[];
+  /** In each precinct. */
+  readonly rows: number;
+
+  private readonly address: number;
+  private readonly stride: number;
+  private readonly mask: number;
 
   constructor(
     readonly band: Band,
     scratch: Scratch,
   ) {
-    const count = band.rows + (band.levelAcross === band.levelDown ? 1 : 0);
-    this.lines = Array.from({ length: count }, () => scratch.takeLine(band.width));
+    this.rows = band.rows;
+    // Filtering down runs behind the precincts, and so needs rows of the one before.
+    const count = band.levelAcross === band.levelDown ? 2 * band.rows : 1;
+    this.mask = count - 1;
+    this.stride = withMargins(4 * band.width);
+    this.address = scratch.take(count * this.stride);
   }
 
   /** The address of a row, counted from the top of the band. */
   at(row: number): number {
-    return this.lines[row % this.lines.length] ?? 0;
+    return this.address + (row & this.mask) * this.stride;
   }
 }
 

@@ -8,41 +8,31 @@ import { loadKernels } from '../modules.js';
 
 export const MARGIN = 256;
 
-/** Spreads `size` bytes of a packet. */
-type Spread = (to: number, from: number, size: number) => void;
-
 export interface DecodeKernels {
   makeTables: () => void;
 
-  /** These write 8, 2 and 2 bytes for each that they read. */
-  spreadBits: Spread;
-  spreadNibbles: Spread;
-  spreadPlanes: Spread;
-  spreadCodes: (to: number, from: number, size: number, most: number) => number;
-
-  /** Takes at most a code for each group, and a flag for each eight. */
-  decodeCounts: (
-    counts: number,
-    groups: number,
-    codes: number,
+  /** For packets of n groups, these need n, n, 16n, 4n and n bytes. `noFlags` must be zeros. */
+  useScratch: (
     flags: number,
-    T: number,
-    codeBias: number,
-    predicted: number,
-    skipsPredicted: number,
-  ) => number;
-  /** With counts that `decodeCounts` passed, takes at most 16 nibbles and 4 signs for each group. */
-  decodeValues: (
-    to: number,
-    counts: number,
+    codes: number,
+    planes: number,
+    signs: number,
+    noFlags: number,
+  ) => void;
+  useCoding: (Qpih: number, Fs: number, Rm: number) => void;
+  /** Takes where each part of a packet starts, and where the last ends. */
+  startPacket: (
     groups: number,
-    T: number,
-    nibble: number,
-    Qpih: number,
-    Fs: number,
-  ) => number;
-  startSigns: (signs: number) => void;
-  signsEnd: () => number;
+    raw: number,
+    flags: number,
+    counts: number,
+    data: number,
+    signs: number,
+    end: number,
+  ) => void;
+  /** `counts` has a byte for each group, and zeros after them. This and the next return 0 or 1. */
+  decodeRow: (to: number, counts: number, groups: number, T: number, D: number) => number;
+  wasEnoughSent: () => number;
 
   addBias: (line: number, width: number, bias: number) => void;
   mergeAcross: (to: number, low: number, high: number, width: number) => void;

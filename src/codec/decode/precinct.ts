@@ -1,14 +1,12 @@
 /**
- * From a precinct's packets to rows of coefficients.
- *
- * No length in a packet is trusted. Its parts must end within the precinct before a kernel reads
- * them. They are spread into scratch memory that has room for the most that the packet's rows could
- * take, so a row that takes more than was sent reads only stale bytes, and is found out afterwards.
+ * From a precinct's packets to rows of coefficients. No length in a packet is trusted: its parts
+ * must end within the precinct before a kernel reads them.
  */
-import { flagsIn, GROUP_SIZE, groupsIn, type Geometry } from '../../jpegxs/geometry.js';
+import { flagsIn, groupsIn, type Geometry } from '../../jpegxs/geometry.js';
 import {
   CountMode,
   countModeOf,
+  precinctEnd,
   quantizationOf,
   readPacket,
   refinementOf,
@@ -17,16 +15,12 @@ import {
 import { heap } from '../../memory/heap.js';
 import { truncation, type Coding, type Weight } from '../header.js';
 import type { BandLines } from './band-lines.js';
-import { decodeKernels } from './bindings.js';
+import { decodeKernels, type DecodeKernels } from './bindings.js';
 import type { Scratch } from './scratch.js';
 
-/** A sign and fifteen planes. */
-const MAX_GROUP_SIZE = 8;
-
 /** The part of a band that lies in one column of precincts. */
-interface Span {
+interface Span extends Weight {
   readonly band: number;
-  readonly weight: Weight;
   readonly lines: BandLines;
   /** In bytes, from the start of a line. */
   readonly offset: number;
@@ -44,7 +38,8 @@ interface PacketPlan {
 }
 
 /** Decodes the precincts of one column, from top to bottom. */
-export class ColumnDecoder {
+class ColumnDecoder {
+  private readonly kernels = decodeKernels();
   private readonly packets: readonly PacketPlan[];
   private readonly bottomPackets: readonly PacketPlan[];
 
@@ -53,16 +48,16 @@ export class ColumnDecoder {
     private readonly geometry: Geometry,
     column: number,
     bands: readonly BandLines[],
-    private readonly spread: SpreadParts,
     scratch: Scratch,
   ) {
     const spans = bands.map((lines): Span => {
       const { start, width } = geometry.spanOf(lines.band, column);
       const band = lines.band.index;
       const groups = groupsIn(width);
-      const weight = coding.weights[band] ?? { gain: 0, priority: 0 };
+      const { gain = 0, priority = 0 } = coding.weights[band] ?? {};
       const counts = scratch.take(groups);
-      return { band, weight, lines, offset: 4 * start, groups, flags: flagsIn(width), counts };
+      const flags = flagsIn(width);
+      return { band, gain, priority, lines, offset: 4 * start, groups, flags, counts };
     });
     const plan = (precinctRow: number): PacketPlan[] =>
       geometry.packetsOf(precinctRow).flatMap((rows) => {
@@ -95,81 +90,61 @@ export class ColumnDecoder {
   private decodePacket(
     precinct: number,
     precinctRow: number,
-    { row, spans, groups: allGroups }: PacketPlan,
-    parts: PacketParts,
+    { row, spans, groups }: PacketPlan,
+    { raw, flags, counts, data, signs, end }: PacketParts,
   ): boolean {
-    const { spread } = this;
-    const { kernels } = spread;
-    const { Hsl, Qpih, Fs, Rm } = this.coding;
+    const { kernels } = this;
     const Q = quantizationOf(heap, precinct);
     const R = refinementOf(heap, precinct);
-    const hasRowAbove = row > 0 || precinctRow % Hsl > 0;
+    const hasRowAbove = row > 0 || precinctRow % this.coding.Hsl > 0;
 
-    const codesEnd = spread.fill(parts, allGroups);
-    let { flags, codes, planes: nibble } = spread;
+    kernels.startPacket(groups, Number(raw), flags, counts, data, signs, end);
     for (const span of spans) {
-      const { counts, groups, lines } = span;
-      const T = truncation(span.weight, Q, R);
-      const mode = parts.raw ? 0 : countModeOf(heap, precinct, span.band);
-      const predicted = mode & CountMode.predicted;
-      if (predicted && !hasRowAbove) return false;
-
-      codes = kernels.decodeCounts(
-        counts,
-        groups,
-        codes,
-        mode & CountMode.flagged ? flags : spread.noFlags,
-        T,
-        parts.raw ? T : 0,
-        predicted,
-        Rm === 0 ? predicted : 0,
-      );
-      if (codes === 0) return false;
-      if (mode & CountMode.flagged) flags += span.flags;
-
-      const to = lines.at(precinctRow * lines.band.rows + row) + span.offset;
-      nibble = kernels.decodeValues(to, counts, groups, T, nibble, Qpih, Fs);
+      const D = raw ? 0 : countModeOf(heap, precinct, span.band);
+      if (D & CountMode.predicted && !hasRowAbove) return false;
+      const to = span.lines.at(precinctRow * span.lines.rows + row) + span.offset;
+      if (!kernels.decodeRow(to, span.counts, span.groups, truncation(span, Q, R), D)) return false;
     }
-    return (
-      codes <= codesEnd &&
-      nibble - spread.planes <= 2 * (parts.signs - parts.data) &&
-      (Fs === 0 || kernels.signsEnd() - spread.signs <= 8 * (parts.end - parts.signs))
-    );
+    return kernels.wasEnoughSent() === 1;
   }
 }
 
-/** The parts of one packet, spread out so that the kernels can reach any group's share at once. */
-export class SpreadParts {
-  readonly kernels = decodeKernels();
-  readonly flags: number;
-  readonly codes: number;
-  readonly planes: number;
-  readonly signs: number;
-  /** Never written, so that it says of every group that it was sent. */
-  readonly noFlags: number;
+/** Decodes a row of precincts at a time. */
+export class PrecinctDecoder {
+  private readonly kernels = decodeKernels();
+  private readonly columns: readonly ColumnDecoder[];
+  private readonly parts: Parameters<DecodeKernels['useScratch']>;
 
-  constructor({ packets }: Geometry, scratch: Scratch) {
-    const groups = Math.max(
-      ...packets.map((rows) => rows.reduce((sum, { band }) => sum + groupsIn(band.width), 0)),
+  constructor(
+    private readonly coding: Coding,
+    private readonly geometry: Geometry,
+    bands: readonly BandLines[],
+    scratch: Scratch,
+  ) {
+    this.columns = Array.from(
+      { length: geometry.columns },
+      (_, column) => new ColumnDecoder(coding, geometry, column, bands, scratch),
     );
-    this.flags = scratch.take(groups);
-    this.noFlags = scratch.take(groups);
-    this.codes = scratch.take(groups);
-    this.planes = scratch.take(2 * MAX_GROUP_SIZE * groups);
-    this.signs = scratch.take(GROUP_SIZE * groups);
+    const most = Math.max(
+      ...geometry.packets.map((rows) => rows.reduce((n, { band }) => n + groupsIn(band.width), 0)),
+    );
+    const take = (bytesEach: number): number => scratch.take(bytesEach * most);
+    this.parts = [take(1), take(1), take(16), take(4), take(1)];
   }
 
-  /** Takes no more of a part than `groups` can use: the rest is filler. Returns the codes' end. */
-  fill({ raw, flags, counts, data, signs, end }: PacketParts, groups: number): number {
-    const { kernels, codes } = this;
-    const nibbleEach = (groups + 1) >> 1;
-    kernels.spreadPlanes(this.planes, data, Math.min(signs - data, MAX_GROUP_SIZE * groups));
-    if (counts > flags) kernels.spreadBits(this.flags, flags, counts - flags);
-    if (end > signs) kernels.spreadBits(this.signs, signs, Math.min(end - signs, nibbleEach));
-    kernels.startSigns(this.signs);
+  /** Takes the address of the row's first precinct. Returns that of the next, unless it is damaged. */
+  decode(start: number, precinctRow: number): number | undefined {
+    const { Qpih, Fs, Rm } = this.coding;
+    const [flags, codes, planes, signs, noFlags] = this.parts;
+    this.kernels.useScratch(flags, codes, planes, signs, noFlags);
+    this.kernels.useCoding(Qpih, Fs, Rm);
 
-    if (!raw) return codes + kernels.spreadCodes(codes, counts, data - counts, groups);
-    kernels.spreadNibbles(codes, counts, Math.min(data - counts, nibbleEach));
-    return codes + 2 * (data - counts);
+    let at = start;
+    for (const column of this.columns) {
+      const end = precinctEnd(heap, at, this.geometry);
+      if (end === undefined || !column.decode(at, end, precinctRow)) return undefined;
+      at = end;
+    }
+    return at;
   }
 }

@@ -6,14 +6,13 @@
  * thread that starts afresh decodes those rows too, and throws their lines away.
  */
 import { bandSize, Geometry } from '../../jpegxs/geometry.js';
-import { precinctEnd } from '../../jpegxs/precinct.js';
-import { heap, heapWords } from '../../memory/heap.js';
+import { heapWords } from '../../memory/heap.js';
 import type { Coding } from '../header.js';
 import type { Task } from '../threads/board.js';
 import { linesOfBands } from './band-lines.js';
 import { LineWriter, type Destination } from './line-writer.js';
 import type { OutputLayout } from './output.js';
-import { ColumnDecoder, SpreadParts } from './precinct.js';
+import { PrecinctDecoder } from './precinct.js';
 import { Scratch } from './scratch.js';
 import { Synthesis } from './synthesis.js';
 
@@ -50,7 +49,7 @@ export class SliceDecoder {
   readonly scratchSize: number;
 
   private readonly geometry: Geometry;
-  private readonly columns: readonly ColumnDecoder[];
+  private readonly precincts: PrecinctDecoder;
   private readonly syntheses: readonly Synthesis[];
   private readonly destination: Destination = { frame: 0, firstRow: 0, rowStep: 1 };
 
@@ -64,11 +63,7 @@ export class SliceDecoder {
     const geometry = (this.geometry = new Geometry(coding));
     const scratch = new Scratch(setup.scratch);
     const bands = linesOfBands(geometry, levelsLeftOut, scratch);
-    const spread = new SpreadParts(geometry, scratch);
-    this.columns = Array.from(
-      { length: geometry.columns },
-      (_, column) => new ColumnDecoder(coding, geometry, column, bands, spread, scratch),
-    );
+    this.precincts = new PrecinctDecoder(coding, geometry, bands, scratch);
 
     // In 4:2:0, chroma's lines come at their own pace.
     const { planes } = geometry;
@@ -112,14 +107,11 @@ export class SliceDecoder {
     const { coding, table } = this.setup;
     const entry = (table >> 2) + Math.floor(row / coding.Hsl);
     if (row % coding.Hsl === 0) this.offset = heapWords[entry] ?? LOST;
+    if (this.offset === LOST) return;
 
-    for (const column of this.columns) {
-      if (this.offset === LOST) return;
-      const at = bytes + this.offset;
-      const end = precinctEnd(heap, at, this.geometry) ?? at;
-      if (column.decode(at, end, row)) this.offset = end - bytes;
-      else this.offset = heapWords[entry] = LOST;
-    }
+    const end = this.precincts.decode(bytes + this.offset, row);
+    if (end === undefined) this.offset = heapWords[entry] = LOST;
+    else this.offset = end - bytes;
   }
 }
 

@@ -4,13 +4,15 @@ import { RUNS } from './tables';
 /** A byte of all ones or all zeros for each bit. */
 export function spreadBits(to: usize, from: usize, size: u32): void {
   const places = i8x16(-128, 64, 32, 16, 8, 4, 2, 1, -128, 64, 32, 16, 8, 4, 2, 1);
-  for (const end = from + size; from < end; from += 2, to += 16) {
+  const end = from + size;
+  do {
     const bytes = i8x16.swizzle(
       v128.load32_zero(from),
       i8x16(0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1),
     );
     v128.store(to, i8x16.eq(v128.and(bytes, places), places));
-  }
+    to += 16;
+  } while ((from += 2) < end);
 }
 
 /** A byte for each nibble. */
@@ -69,10 +71,12 @@ function transpose(bytes: v128): v128 {
  */
 export function spreadPlanes(to: usize, from: usize, size: u32): void {
   let lanes = transpose(v128.load(from));
-  for (const end = from + size; from < end; from += 16, to += 32) {
+  const end = from + size;
+  do {
     const next = transpose(v128.load(from, 16));
     v128.store(to, lanes);
     v128.store(to, v128.or(i32x4.shl(lanes, 16), i32x4.shr_u(next, 16)), 16);
     lanes = next;
-  }
+    to += 32;
+  } while ((from += 16) < end);
 }

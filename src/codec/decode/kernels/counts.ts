@@ -36,7 +36,7 @@ export function decodeCounts(
   const skipsIgnoreAbove = i8x16.splat(<i8>(skipsPredicted - 1));
   let highest = i8x16.splat(0);
 
-  for (; groups > 0; groups -= 16, counts += 16, flags += 2) {
+  do {
     const exists = i8x16.gt_s(
       i8x16.splat(<i8>min(groups, 16)),
       i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
@@ -56,6 +56,8 @@ export function decodeCounts(
     const row = v128.and(countsOfCodes(own, base, T), exists);
     v128.store(counts, row);
     highest = i8x16.max_u(highest, row);
-  }
+    counts += 16;
+    flags += 2;
+  } while ((groups -= 16) > 0);
   return v128.any_true(i8x16.sub_sat_u(highest, i8x16.splat(MAX_COUNT))) ? 0 : codes;
 }

@@ -26,25 +26,34 @@ function storeUpTo(to: usize, end: usize, bytes: v128): void {
 }
 
 export function writeBytes(to: usize, size: u32, line: usize): void {
-  for (const end = to + size; to < end; to += 16, line += 64) {
+  const end = to + size;
+  do {
     const bytes = i8x16.narrow_i16x8_u(samples(line, line + 16, 8), samples(line + 32, line + 48, 8));
     storeUpTo(to, end, bytes);
-  }
+    line += 64;
+  } while ((to += 16) < end);
 }
 
 /** Samples of `depth` bits, each multiplied by `scale`, in 16-bit words. */
 export function writeWords(to: usize, size: u32, line: usize, depth: i32, scale: i32): void {
   const scales = i16x8.splat(<i16>scale);
-  for (const end = to + size; to < end; to += 16, line += 32)
+  const end = to + size;
+  do {
     storeUpTo(to, end, i16x8.mul(i16x8.shr_u(samples(line, line + 16, 12), 12 - depth), scales));
+    line += 32;
+  } while ((to += 16) < end);
 }
 
 export function writeUyvy(to: usize, size: u32, y: usize, cb: usize, cr: usize): void {
-  for (const end = to + size; to < end; to += 16, y += 32, cb += 16, cr += 16) {
+  const end = to + size;
+  do {
     const planar = i8x16.narrow_i16x8_u(samples(y, y + 16, 8), samples(cb, cr, 8));
     const order = i8x16(8, 0, 12, 1, 9, 2, 13, 3, 10, 4, 14, 5, 11, 6, 15, 7);
     storeUpTo(to, end, i8x16.swizzle(planar, order));
-  }
+    y += 32;
+    cb += 16;
+    cr += 16;
+  } while ((to += 16) < end);
 }
 
 /**
@@ -64,12 +73,16 @@ function sixPixels(y: usize, cb: usize, cr: usize, mask: v128): v128 {
 /** `size` is a multiple of 64. Samples of 8 bits get two zeros below them. */
 export function writeV210(to: usize, size: u32, y: usize, cb: usize, cr: usize, depth: i32): void {
   const mask = i16x8.splat(depth == 8 ? 0x3fc : 0x3ff);
-  for (const end = to + size; to < end; to += 64, y += 96, cb += 48, cr += 48) {
+  const end = to + size;
+  do {
     v128.store(to, sixPixels(y, cb, cr, mask));
     v128.store(to, sixPixels(y + 24, cb + 12, cr + 12, mask), 16);
     v128.store(to, sixPixels(y + 48, cb + 24, cr + 24, mask), 32);
     v128.store(to, sixPixels(y + 72, cb + 36, cr + 36, mask), 48);
-  }
+    y += 96;
+    cb += 48;
+    cr += 48;
+  } while ((to += 64) < end);
 }
 
 export function undoRct(r: usize, g: usize, b: usize, y: usize, u: usize, v: usize, width: u32): void {

@@ -9,15 +9,15 @@ const FRACTION_BITS = 8;
 /** What a value's place in its lane and its factor leave the product too high by. */
 const PRODUCT_SHIFT = 14;
 
-/** Where the next sign is, when signs are sent apart. */
-let nextSign: usize = 0;
+/** Where the next group's data is: the address of the spread planes, plus a count of nibbles. */
+export let nextNibble: usize = 0;
+export let nextSign: usize = 0;
 
-export function startSigns(signs: usize): void {
+/** `planes` is a multiple of 16. */
+@inline
+export function startValues(planes: usize, signs: usize): void {
+  nextNibble = planes;
   nextSign = signs;
-}
-
-export function signsEnd(): usize {
-  return nextSign;
 }
 
 /** A bit for each of 64 groups, set if it has data. */
@@ -49,23 +49,26 @@ function clear(to: usize, groups: i32): void {
 
 /** `uniform` and `signsApart` are constants, so that each use is compiled without the others. */
 @inline
-function decodeRow(
+function decodeValues(
   to: usize,
   counts: usize,
   groups: i32,
   T: u32,
-  nibble: usize,
   uniform: bool,
   signsApart: bool,
-): usize {
+): void {
   const scales = scalesFor(uniform, T);
-  const halfStep = i32x4.splat((1 << T) >> 1);
+  const halfStep = i32x4.splat(((1 << T) >> 1) << FRACTION_BITS);
+  const wholeSteps = i32x4.splat(-1 << FRACTION_BITS);
   const nibblesBeyondCount = (signsApart ? 0 : 1) - T;
+  let nibble = nextNibble;
   let sign = nextSign;
 
   for (; groups > 0; groups -= 64, counts += 64, to += 64 * 16) {
     clear(to, min(groups, 64));
-    for (let left = groupsWithData(counts, i8x16.splat(<i8>T)); left; left &= left - 1) {
+    let left = groupsWithData(counts, i8x16.splat(<i8>T));
+    if (!left) continue;
+    do {
       const group = <usize>ctz(left);
       const M: usize = load<u8>(counts + group);
       const scale = scales + M * SCALE_SIZE;
@@ -77,7 +80,8 @@ function decodeRow(
 
       const value = v128.and(bits, v128.load(scale));
       const isNonZero = i32x4.gt_s(value, i32x4.splat(0));
-      let magnitude = i32x4.shr_u(i32x4.dot_i16x8_s(value, v128.load(scale, 16)), PRODUCT_SHIFT);
+      const product = i32x4.dot_i16x8_s(value, v128.load(scale, 16));
+      let magnitude = v128.and(i32x4.shr_u(product, PRODUCT_SHIFT - FRACTION_BITS), wholeSteps);
       if (!uniform) magnitude = i32x4.add(magnitude, v128.and(isNonZero, halfStep));
 
       let isNegative = i32x4.gt_s(i32x4.splat(0), bits);
@@ -86,29 +90,27 @@ function decodeRow(
         isNegative = i8x16.swizzle(v128.load32_zero(sign), v128.load(16 * nonZero, SIGN_DEALS));
         sign += popcnt(nonZero);
       }
-      const coefficient = i32x4.sub(v128.xor(magnitude, isNegative), isNegative);
-      v128.store(to + 16 * group, i32x4.shl(coefficient, FRACTION_BITS));
-    }
+      v128.store(to + 16 * group, i32x4.sub(v128.xor(magnitude, isNegative), isNegative));
+    } while ((left &= left - 1));
   }
+  nextNibble = nibble;
   nextSign = sign;
-  return nibble;
 }
 
-/**
- * `nibble` is the address that `spreadPlanes` wrote to, a multiple of 16, plus the nibbles that
- * earlier rows took. Returns the same for the next row.
- */
-export function decodeValues(
-  to: usize,
-  counts: usize,
-  groups: i32,
-  T: u32,
-  nibble: usize,
-  Qpih: i32,
-  Fs: i32,
-): usize {
-  if (Qpih && Fs) return decodeRow(to, counts, groups, T, nibble, true, true);
-  if (Qpih) return decodeRow(to, counts, groups, T, nibble, true, false);
-  if (Fs) return decodeRow(to, counts, groups, T, nibble, false, true);
-  return decodeRow(to, counts, groups, T, nibble, false, false);
+// Exported, so that the compiler keeps them apart.
+
+export function decodeUniform(to: usize, counts: usize, groups: i32, T: u32): void {
+  decodeValues(to, counts, groups, T, true, false);
+}
+
+export function decodeUniformSignsApart(to: usize, counts: usize, groups: i32, T: u32): void {
+  decodeValues(to, counts, groups, T, true, true);
+}
+
+export function decodeDeadzone(to: usize, counts: usize, groups: i32, T: u32): void {
+  decodeValues(to, counts, groups, T, false, false);
+}
+
+export function decodeDeadzoneSignsApart(to: usize, counts: usize, groups: i32, T: u32): void {
+  decodeValues(to, counts, groups, T, false, true);
 }

@@ -84,7 +84,8 @@ export function mergeBoth(
   let lowEven = evens(ll, hl - 4);
   let highEven = evens(lh, hh - 4);
 
-  for (let at: usize = 0; at < 2 * width; at += 16) {
+  let at: usize = 0;
+  do {
     const nextLowEven = evens(ll + at + 16, hl + at + 12);
     const nextHighEven = evens(lh + at + 16, hh + at + 12);
     const lowOdd = odds(hl + at, lowEven, nextLowEven);
@@ -97,7 +98,7 @@ export function mergeBoth(
     mergeDown(odd + 16, even + 16, high + 16, secondHalf(lowEven, lowOdd), secondHalf(highEven, highOdd));
     lowEven = nextLowEven;
     highEven = nextHighEven;
-  }
+  } while ((at += 16) < 2 * width);
 }
 
 /** A constant added to the lowest band comes through every level, and RCT, unchanged. */
