@@ -1,0 +1,157 @@
+/**
+ * Looks at what a sender takes or a receiver gives, and posts a `content` message twice a second.
+ * Its field `json` is a `Content`. Every other one has a picture too: `width`, `height`, and `rgb`
+ * in base64url. Time is counted in frames and samples, so a file is watched as a live source is.
+ */
+import type { Properties } from '../host/definition.js';
+import { metasNamed, type Meta, type TimecodeMeta } from '../host/metas.js';
+import type { Host } from '../host/processor.js';
+import { Structure } from '../host/structure.js';
+import { nameFormat } from '../mpegts/video.js';
+import { carriesAncillary, packetsFromMetas, type VideoShape } from '../st2038/metas.js';
+import { readRecords, type AncPacket } from '../st2038/packet.js';
+import { SAMPLE_DURATION, type Pcm } from '../st302/payload.js';
+import { RawAudio } from '../st302/raw-audio.js';
+import { formatRate, MILLISECOND, periodOf } from '../time.js';
+import { AncillaryWatch } from './ancillary-watch.js';
+import { CodestreamCatcher } from './codestream-catcher.js';
+import type { Content } from './content.js';
+import { Meters } from './meters.js';
+import {
+  shrinkFrame,
+  shrinkPlanes,
+  type PlanarPicture,
+  type SmallPicture,
+} from './small-picture.js';
+
+const INTERVAL = 500 * MILLISECOND;
+const USUAL_PERIOD = 40 * MILLISECOND;
+const PICTURE_SIZE = 384;
+
+export const WATCH_PROPERTIES = {
+  watch: {
+    type: 'boolean',
+    default: false,
+    blurb:
+      'Post a `content` message twice a second, with audio levels, captions, time code and a small picture',
+  },
+} as const satisfies Properties;
+
+/** Decodes a JPEG XS codestream at a reduced size. */
+export type Thumbnailer = (codestream: Uint8Array, minWidth: number) => PlanarPicture | undefined;
+
+function shapeOf(caps: Structure): VideoShape | undefined {
+  const [rate, height] = [caps.fraction('framerate'), caps.number('height')];
+  const interlaced = (caps.string('interlace-mode') ?? 'progressive') !== 'progressive';
+  return rate?.numerator && height ? { rate, height, interlaced } : undefined;
+}
+
+export class ContentWatch {
+  private video: { caps: Structure; shape: VideoShape | undefined } | undefined;
+  private readonly audioFormats = new Map<string, RawAudio>();
+  /** By the number of the pad or stream. */
+  private readonly meters = new Map<number, Meters>();
+  private readonly ancillary = new AncillaryWatch();
+  private readonly catcher = new CodestreamCatcher();
+  private timecode: TimecodeMeta | undefined;
+  private picture: SmallPicture | undefined;
+  /** The frames to let pass before the next picture. */
+  private skip = 0;
+  private videoTime = 0;
+  private posts = 0;
+
+  /** Without `thumbnail`, JPEG XS gives no picture. */
+  constructor(
+    private readonly host: Host,
+    private readonly thumbnail?: Thumbnailer,
+  ) {}
+
+  /** The caps of the pad `video`, `anc` or `audio_N`. */
+  caps(pad: string, caps: Structure): void {
+    if (pad === 'video') this.video = { caps, shape: shapeOf(caps) };
+    else if (pad !== 'anc') this.audioFormats.set(pad, new RawAudio(pad, caps));
+  }
+
+  /** A buffer of one of those pads. Video may be in parts. */
+  buffer(pad: string, buffer: { data: Uint8Array; metas?: readonly Meta[] }): void {
+    const { data, metas = [] } = buffer;
+    const pcm = this.audioFormats.get(pad)?.widen(data);
+    if (pcm) this.samples(Number(pad.replace('audio_', '')), pcm);
+    else if (pad === 'anc') this.packets(readRecords(data).packets);
+    else if (this.skip <= 0) this.look(data, metas);
+    pcm?.block.release();
+  }
+
+  /** A frame of video has passed, with these metas. */
+  frame(metas: readonly Meta[] = []): void {
+    const shape = this.video?.shape;
+    this.timecode = metasNamed(metas, 'timecode')[0] ?? this.timecode;
+    const data = metas.filter(({ name }) => name !== 'timecode');
+    if (shape && carriesAncillary(data)) this.packets(packetsFromMetas(data, shape, 0));
+    this.skip--;
+    this.videoTime += shape ? periodOf(shape.rate) : USUAL_PERIOD;
+    if (this.videoTime >= INTERVAL) this.post();
+  }
+
+  /** Channels are given in the order of `stream`. */
+  samples(stream: number, pcm: Pcm): void {
+    const meters = this.meters.get(stream) ?? new Meters();
+    this.meters.set(stream, meters);
+    meters.measure(pcm);
+    // While there are frames it is they that keep the time, since sound may come in bursts.
+    if (meters.samples * SAMPLE_DURATION >= (this.videoTime > 0 ? 4 : 1) * INTERVAL) this.post();
+  }
+
+  packets(packets: readonly AncPacket[]): void {
+    this.ancillary.read(packets);
+  }
+
+  close(): void {
+    this.catcher.reset();
+  }
+
+  private look(data: Uint8Array, metas: readonly Meta[]): void {
+    const { video, thumbnail } = this;
+    if (!video) return;
+    const { caps } = video;
+    const keep = (picture: SmallPicture | undefined): void => {
+      this.picture = picture;
+      this.skip = Infinity;
+    };
+    if (caps.name === 'video/x-raw')
+      keep(shrinkFrame(data, caps, PICTURE_SIZE, metasNamed(metas, 'layout')[0]));
+    else if (thumbnail)
+      this.catcher.push(data, (codestream) => {
+        const planes = thumbnail(codestream, (PICTURE_SIZE * 3) / 4);
+        keep(planes && shrinkPlanes(planes, caps, PICTURE_SIZE));
+      });
+  }
+
+  private post(): void {
+    const { picture } = this;
+    const { caps, shape } = this.video ?? {};
+    const width = caps?.number('width');
+    const streams = [...this.meters].sort(([a], [b]) => a - b).map(([, meters]) => meters);
+    const content: Content = {
+      format:
+        shape && width
+          ? nameFormat(width, shape.height, shape.interlaced, formatRate(shape.rate))
+          : undefined,
+      channels: streams.flatMap(({ levels }) => levels),
+      ...this.ancillary.take(shape, this.timecode),
+    };
+    this.host.post(
+      new Structure('content', {
+        json: JSON.stringify(content),
+        ...picture,
+        rgb: picture && Buffer.from(picture.rgb).toString('base64url'),
+      }),
+    );
+
+    for (const meters of streams) meters.reset();
+    this.picture = this.timecode = undefined;
+    this.videoTime = 0;
+    // At even steps, a picture that repeats each second would seem to stand still.
+    if (++this.posts % 2 === 0 && this.skip === Infinity) this.skip = this.posts % 3;
+  }
+}
