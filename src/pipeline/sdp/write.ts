@@ -33,7 +33,7 @@ const REPAIR_WINDOW = 50_000;
 function route(
   path: Path,
   options: SessionOptions,
-): Pick<MediaDescription, 'port' | 'connection' | 'sourceFilter'> {
+): Pick<MediaDescription, 'connection' | 'sourceFilter'> {
   const host = path.host || '127.0.0.1';
   const version = isIPv6(host) ? 6 : 4;
   const ttl = version === 4 ? multicastTtlOf(path, options) : undefined;
@@ -46,7 +46,6 @@ function route(
     srcList: senders.join(' '),
   } as const;
   return {
-    port: path.port,
     connection: { version, ip: ttl === undefined ? host : `${host}/${ttl}` },
     ...(isMulticast(host) && senders.length > 0 ? { sourceFilter } : {}),
   };
@@ -55,6 +54,7 @@ function route(
 function sourceFlow(path: Path, index: number, options: SessionOptions): MediaDescription {
   return {
     type: 'video',
+    port: path.port,
     ...route(path, options),
     protocol: path.scheme === 'rtp' ? 'RTP/AVP' : 'udp',
     payloads: String(MP2T),
@@ -75,9 +75,11 @@ function repairFlows(path: Path, index: number, options: SessionOptions): MediaD
   const payload = FEC_PAYLOAD_TYPE;
   return fecDirections(columns, rows).map((direction) => {
     const matrix = direction === 0 ? `L=${columns}; D=${rows}` : `L=1; D=${columns}`;
+    const repairPath = fecPathOf(path, direction);
     return {
       type: 'application',
-      ...route(fecPathOf(path, direction), options),
+      port: repairPath.port,
+      ...route(repairPath, options),
       protocol: 'RTP/AVP',
       payloads: String(payload),
       rtp: [{ payload, codec: '1d-interleaved-parityfec', rate: CLOCK_RATE }],
@@ -116,6 +118,8 @@ export function describeSession(options: SessionOptions): string {
       address: origin,
     },
     name: (options.name ?? '').replace(/[\p{Cc}\s]+/gu, ' ').trim() || 'sdi-ts',
+    // FFmpeg reads a transport stream's address from here, and not from its own section.
+    ...route(paths[0], options),
     timing: { start: 0, stop: 0 },
     groups: [
       ...group('DUP', sources),
