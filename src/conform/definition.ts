@@ -1,0 +1,44 @@
+/** The properties and statistics of `sdiconform`. */
+import {
+  counter,
+  fault,
+  type Properties,
+  type SettingsOf,
+  type StatsOf,
+} from '../host/definition.js';
+
+/** What a sender's four audio PIDs hold. */
+export const MOST_CHANNELS = 32;
+
+export const CONFORM_PROPERTIES = {
+  caps: {
+    type: 'string',
+    default: '',
+    blurb:
+      'Fields that the picture gets in place of its own. With format=I422_10LE, which takes that or Y42B, ' +
+      'a larger size adds black borders, interlace weaves fields, and colorimetry can narrow the range',
+  },
+  channels: {
+    type: 'uint',
+    default: 0,
+    min: 0,
+    max: MOST_CHANNELS,
+    blurb: "Channels to give, by adding silent ones or leaving out the last (0 = all the tracks')",
+  },
+  separate: {
+    type: 'boolean',
+    default: false,
+    blurb: 'Give each track on a pad of its own, whatever `channels` says',
+  },
+  hold: { type: 'boolean', default: false, blurb: 'At the end, repeat the last frame for ever' },
+  loop: { type: 'boolean', default: false, blurb: 'At the end, go on from the start' },
+} as const satisfies Properties;
+
+export const CONFORM_STATS = {
+  frames: counter('Frames given'),
+  loops: counter('Times that the input began again'),
+  'audio-late': fault('late samples', 'Samples that came after silence had been given for them'),
+};
+
+export type ConformSettings = SettingsOf<typeof CONFORM_PROPERTIES>;
+export type ConformStats = StatsOf<typeof CONFORM_STATS>;
