@@ -1,6 +1,8 @@
 /** The elements that this package ships. */
 import rdd37demux from '../elements/rdd37demux.js';
 import rdd37mux from '../elements/rdd37mux.js';
+import sdiconform from '../elements/sdiconform.js';
+import sdiident from '../elements/sdiident.js';
 import tr07depay from '../elements/tr07depay.js';
 import tr07pay from '../elements/tr07pay.js';
 import { builtInCodec } from './built-in-codec.js';
@@ -14,6 +16,8 @@ export const ELEMENTS: readonly ElementDefinition[] = [
   rdd37demux,
   tr07pay,
   tr07depay,
+  sdiconform,
+  sdiident,
   ...(builtInCodec?.elements ?? []),
 ];
 
