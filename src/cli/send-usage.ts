@@ -10,11 +10,19 @@ import type { SendFlags } from './send.js';
 export function addSend(program: Command): void {
   const send = program
     .command('send')
-    .description('send bars, a DeckLink input or a file')
+    .description('send bars, an ident, a DeckLink input or a file')
     .argument('[address]', 'rtp://, udp:// (without RTP) or srt://', DEFAULT_ADDRESS)
-    .option('-s, --source <source>', 'bars, decklink, decklink:N or a file (default: bars)')
-    .option('-f, --format <format>', 'such as 1080i50 or 1080p59.94 (default: 720p50 for bars)')
-    .option('-c, --channels <count>', 'of audio; 0 for none (default: 2)', whole(0, 32))
+    .option('-s, --source <source>', 'bars, ident, decklink, decklink:N or a file (default: bars)')
+    .option(
+      '-f, --format <format>',
+      "such as 1080i50 or 1080p59.94 (default: 720p50, or a file's own)",
+    )
+    .option(
+      '-c, --channels <count>',
+      "of audio; 0 for none (default: 2, or a file's own)",
+      whole(0, 32),
+    )
+    .option('--loop', 'play a file over and over')
     .option('--name <text>', 'what the link is called, in the ident and the session description')
     .option('--codec <name>', 'built-in or svt (default: svt where it is installed)', parseCodec)
     .option('--bpp <bits>', 'bits per pixel of JPEG XS (default: 3)', number(0.5, 4))
@@ -37,6 +45,8 @@ export function addSend(program: Command): void {
         'send --format 1080i50',
         'send rtp://239.1.1.1:5000 --source decklink --mapping tr07 --bpp 3 --channels 16',
         'send rtp://239.1.1.1:5000 --backup rtp://239.1.2.1:5000 --fec 10x10',
+        'send --source ident --name "Studio 2" --channels 8',
+        'send --source programme.mxf --format 1080i50 --loop',
         'send srt://:9000 --source link.mpegts',
       ),
     )

@@ -1,15 +1,16 @@
 /** `sdi-ts send` */
 import { register } from '../elements.js';
 import { DEFAULT_ADDRESS, nameAddress, parseAddress } from '../pipeline/address.js';
-import { cardNumber } from '../pipeline/decklink.js';
 import { describeFormat, parseFormat } from '../pipeline/format.js';
 import { MAPPINGS, type Mapping } from '../pipeline/mapping.js';
+import { probeMedia } from '../pipeline/media/probe.js';
 import { sendPipeline, type SendOptions } from '../pipeline/send.js';
-import { bareKindOf, DEFAULT_FORMAT } from '../pipeline/sources.js';
+import { DEFAULT_FORMAT, sourceKindOf } from '../pipeline/sources.js';
+import { bareKindOf } from '../pipeline/stored.js';
 import { Refusal } from '../refusal.js';
 import { Link, type LinkFlags } from './link.js';
 import { hasProperty } from './needs.js';
-import { hasSound, probeFile } from './probe.js';
+import { probeFile } from './probe.js';
 import { writeSdp } from './sdp-file.js';
 
 export interface SendFlags extends Omit<SendOptions, 'mapping'>, LinkFlags {
@@ -18,10 +19,7 @@ export interface SendFlags extends Omit<SendOptions, 'mapping'>, LinkFlags {
 }
 
 /** What a file says of itself. */
-async function optionsFor(
-  path: string,
-  { mapping, channels }: SendFlags,
-): Promise<Partial<SendOptions>> {
+function optionsFor(path: string, { mapping, channels }: SendFlags): Partial<SendOptions> {
   const program = probeFile(path);
   if (program && mapping && mapping !== program.mapping) {
     throw new Refusal(
@@ -35,20 +33,22 @@ async function optionsFor(
     };
   if (bareKindOf(path))
     return bareKindOf(path) === 'codestreams' ? { mapping: mapping ?? 'tr07' } : {};
-  return (await hasSound(path)) ? {} : { channels: 0 };
+  return { media: probeMedia(path) };
 }
 
 export async function send(flags: SendFlags): Promise<void> {
   register();
   const { source = 'bars', address = DEFAULT_ADDRESS } = flags;
-  const isFile = source !== 'bars' && cardNumber(source) === undefined;
+  const kind = sourceKindOf(source);
   const options: SendOptions = {
     mapping: 'rdd37',
     ...flags,
-    ...(isFile ? await optionsFor(source, flags) : {}),
+    ...(kind === 'file' ? optionsFor(source, flags) : {}),
     encoderHasRawSwitch: hasProperty('svtjpegxsenc', 'coding-raw'),
   };
   const pipeline = sendPipeline(options);
+  const link = new Link('sender', flags);
+  for (const warning of pipeline.warnings) link.warn(warning);
   if (flags.sdp !== undefined) writeSdp(flags.sdp, options);
   if (flags.print) {
     console.log(pipeline.toShell());
@@ -56,9 +56,8 @@ export async function send(flags: SendFlags): Promise<void> {
   }
 
   const { title, sender } = MAPPINGS[options.mapping];
-  const format = flags.format ?? (source === 'bars' ? DEFAULT_FORMAT : undefined);
+  const format = flags.format ?? (kind === 'line-up' ? DEFAULT_FORMAT : undefined);
   const what = format === undefined ? source : `${source}, ${describeFormat(parseFormat(format))},`;
-  const link = new Link('sender', flags);
   await link.serve();
   await link.run(
     pipeline,

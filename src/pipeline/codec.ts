@@ -30,7 +30,7 @@ let hasSvt: boolean | undefined;
 /** SVT-JPEG-XS where it is installed or the build has no codec, and otherwise the built-in one. */
 export function defaultCodec(): Codec {
   // The builders work without node-gtk, so it is GStreamer's own tool that is asked.
-  hasSvt ??= spawnSync('gst-inspect-1.0', ['--exists', 'svtjpegxsenc']).status === 0;
+  hasSvt ??= spawnSync('gst-inspect-1.0', ['--atleast-version=0.0', 'svtjpegxsenc']).status === 0;
   return hasSvt || !hasBuiltIn ? 'svt' : 'built-in';
 }
 
@@ -78,6 +78,8 @@ export function encoding(options: EncodingOptions): Link[] {
     case 'built-in':
       return [
         element('jxsenc', { name: 'encoder', 'bits-per-pixel': options.bpp, 'n-threads': 0 }),
+        // TR-07 allows no other depth, and the encoder widens 8 bits at no cost.
+        'image/x-jxsc,depth=10',
         'sender.video',
       ];
   }

@@ -15,6 +15,8 @@ export type Link = Element | string;
 export interface Chain {
   readonly comment: string;
   readonly links: readonly Link[];
+  /** Sentences that say what it alters or leaves out. */
+  readonly warnings?: readonly string[];
 }
 
 export function element(factory: string, properties: Values = {}): Element {
@@ -66,9 +68,14 @@ export class Pipeline {
     return this.chains.flatMap(({ links }) => links.filter((link) => typeof link !== 'string'));
   }
 
+  /** What the pipeline is known to alter or leave out, for its user to read. */
+  get warnings(): string[] {
+    return this.chains.flatMap(({ warnings = [] }) => warnings);
+  }
+
   /** If so, it must be ended with EOS. */
   get writesFile(): boolean {
-    return this.elements.some(({ factory }) => factory === 'filesink');
+    return this.elements.some(({ factory }) => factory.endsWith('filesink'));
   }
 
   /** For `gst-launch-1.0`, started without a shell. */

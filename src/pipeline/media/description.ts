@@ -1,0 +1,27 @@
+/** What a media file holds, as `probeMedia` finds it. */
+import type { Colour } from '../../jpegxs/signalling.js';
+import type { Fraction } from '../../time.js';
+
+export type Scan = 'progressive' | 'top-field-first' | 'bottom-field-first';
+
+export interface MediaVideo {
+  /** The pad of `decodebin` that gives it. */
+  readonly pad: string;
+  readonly width: number;
+  readonly height: number;
+  readonly pixelAspect: Fraction;
+  /** The rate to send it at, which is a usual one where the file's varies. A photograph has none. */
+  readonly rate: Fraction | undefined;
+  readonly scan: Scan;
+  readonly colour: Colour;
+  /** GStreamer's `image-orientation` tag, if the picture must be turned or mirrored. */
+  readonly orientation: string | undefined;
+}
+
+export interface Media {
+  readonly video: MediaVideo;
+  /** The pads of `decodebin` that give the audio tracks, in order. */
+  readonly tracks: readonly string[];
+  /** Sentences that say which of its streams are not sent. */
+  readonly warnings: readonly string[];
+}

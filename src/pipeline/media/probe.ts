@@ -1,0 +1,195 @@
+/** Decodes the first frames of a media file, to find out what it holds. */
+import { loadGst } from '../../host/node-gtk.js';
+import { BufferFlag } from '../../host/processor.js';
+import { Structure } from '../../host/structure.js';
+import { Refusal } from '../../refusal.js';
+import { SECOND } from '../../time.js';
+import { colourFromCaps } from '../../tr07/colour.js';
+import { chain, element, Pipeline } from '../pipeline.js';
+import type { Media, MediaVideo, Scan } from './description.js';
+import { saysFullRange } from './mp4-range.js';
+import { constantRate } from './rate.js';
+
+type Gst = ReturnType<typeof loadGst>;
+type Element = InstanceType<Gst['Element']>;
+type Sample = InstanceType<Gst['Sample']>;
+
+/** Enough to show the field order, and the rate of a file that states none. */
+const FRAMES = 8;
+
+/** In ms. */
+const LONGEST_WAIT = 30_000;
+
+export const GET_DECODERS = 'sudo apt-get install gstreamer1.0-libav gstreamer1.0-plugins-bad';
+
+interface Stream {
+  readonly pad: string;
+  readonly caps: Structure;
+}
+
+/** What one attempt at decoding showed. */
+interface Findings {
+  streams: Stream[];
+  readonly frames: { time: number; flags: number }[];
+  /** The caps that the first frame had. */
+  caps?: Structure;
+  /** The names of the formats for which there is no decoder. */
+  readonly undecodable: string[];
+  orientation?: string | undefined;
+  error?: string;
+}
+
+function structureOf(caps: InstanceType<Gst['Caps']> | null): Structure {
+  return Structure.parse(caps?.getStructure(0).toString() ?? 'unknown');
+}
+
+function streamsOf(decoder: Element | null): Stream[] {
+  const streams = [];
+  for (let pad; (pad = decoder?.getStaticPad(`src_${streams.length}`));)
+    streams.push({ pad: `src_${streams.length}`, caps: structureOf(pad.getCurrentCaps()) });
+  return streams;
+}
+
+function readBus(pipeline: Element, findings: Findings): void {
+  const { MessageType } = loadGst();
+  for (let message; (message = pipeline.getBus()?.pop());) {
+    const body = message.type === MessageType.ELEMENT ? message.getStructure() : null;
+    if (body?.getName() === 'missing-plugin')
+      findings.undecodable.push((body.getString('name') ?? 'unknown').replace(/ decoder$/, ''));
+    if (message.type === MessageType.ERROR) findings.error ??= message.parseError()[0].message;
+  }
+}
+
+function orientationAt(sink: Element): string | undefined {
+  const { EventType } = loadGst();
+  for (
+    let n = 0, event;
+    (event = sink.getStaticPad('sink')?.getStickyEvent(EventType.TAG, n));
+    n++
+  ) {
+    const [found, orientation] = event.parseTag().getString('image-orientation');
+    if (found && orientation !== 'rotate-0') return orientation;
+  }
+  return undefined;
+}
+
+/** Decodes the picture on this pad of `decodebin`, or the first that there is. */
+function decode(path: string, pad = ''): Findings {
+  const Gst = loadGst();
+  const reading = chain(
+    '',
+    element('filesrc', { location: path }),
+    element('decodebin', { name: 'file' }),
+  );
+  const appsink = element('appsink', {
+    name: 'sink',
+    sync: false,
+    'max-buffers': 1,
+    'wait-on-eos': false,
+  });
+  const description = new Pipeline([reading, chain('', `file.${pad}`, 'video/x-raw', appsink)]);
+  const pipeline = Gst.parseLaunch(String(description)) as InstanceType<Gst['Pipeline']>;
+  const sink = pipeline.getByName('sink');
+  const findings: Findings = { streams: [], frames: [], undecodable: [] };
+  const deadline = performance.now() + LONGEST_WAIT;
+
+  pipeline.setState(Gst.State.PLAYING);
+  while (sink && findings.frames.length < FRAMES && performance.now() < deadline) {
+    const sample = sink.emit('try-pull-sample', SECOND / 50) as Sample | null;
+    const buffer = sample?.getBuffer();
+    if (sample && buffer) {
+      findings.caps ??= structureOf(sample.getCaps());
+      findings.frames.push({ time: Number(buffer.pts), flags: buffer.getFlags() });
+    }
+    if (findings.streams.length === 0 || findings.frames.length === 1)
+      findings.streams = streamsOf(pipeline.getByName('file'));
+    findings.orientation ??= orientationAt(sink);
+    readBus(pipeline, findings);
+    const ended = sink.getStaticPad('sink')?.getStickyEvent(Gst.EventType.EOS, 0);
+    if (!sample && (findings.error !== undefined || ended)) break;
+  }
+  pipeline.setState(Gst.State.NULL);
+  return findings;
+}
+
+/** Decoders often leave the caps at `mixed`, or even at `progressive`, and flag each frame. */
+function scanOf(caps: Structure, { frames }: Findings): Scan {
+  const order = caps.string('field-order');
+  const flagged = frames.find(({ flags }) => flags & BufferFlag.interlaced);
+  if (!flagged && caps.string('interlace-mode') !== 'interleaved') return 'progressive';
+  if (!flagged && (order === 'top-field-first' || order === 'bottom-field-first')) return order;
+  const { flags = 0 } = flagged ?? frames[0] ?? {};
+  return flags & BufferFlag.topFieldFirst ? 'top-field-first' : 'bottom-field-first';
+}
+
+function moves({ caps }: Stream): boolean {
+  return Boolean(caps.fraction('framerate')?.numerator);
+}
+
+function videoOf(path: string, pad: string, caps: Structure, findings: Findings): MediaVideo {
+  const declared = moves({ pad, caps }) ? caps.fraction('framerate') : undefined;
+  const times = findings.frames.map(({ time }) => time);
+  const colour = colourFromCaps(
+    caps.with({ colorimetry: caps.string('colorimetry') ?? '0:0:0:0' }),
+  );
+  const isRgb = /RGB|BGR|GBR|r210/.test(caps.string('format') ?? '');
+  return {
+    pad,
+    width: caps.number('width') ?? 0,
+    height: caps.number('height') ?? 0,
+    pixelAspect: caps.fraction('pixel-aspect-ratio') ?? { numerator: 1, denominator: 1 },
+    rate: declared || times.length > 1 ? constantRate(declared, times) : undefined,
+    scan: scanOf(caps, findings),
+    colour: {
+      ...colour,
+      matrix: isRgb ? 0 : colour.matrix,
+      fullRange: colour.fullRange || saysFullRange(path),
+    },
+    orientation: findings.orientation,
+  };
+}
+
+function whyNoVideo({ streams, undecodable, error = '' }: Findings): string {
+  if (undecodable.length > 0)
+    return `GStreamer finds no video in it that it can decode: it has nothing for ${undecodable.join(', ')}. To get more decoders: ${GET_DECODERS}`;
+  if (streams.length > 0 && streams.every(({ caps }) => caps.name !== 'video/x-raw'))
+    return 'GStreamer finds no video in it, and a link needs a picture. Give a video file.';
+  const said = /^(Internal data stream error|$)/.test(error)
+    ? ''
+    : ` It says: ${error.replace(/\.?$/, '.')}`;
+  return `GStreamer finds no video in it that it can decode.${said} Check that it is a whole video file.`;
+}
+
+function leftOut(streams: readonly Stream[], { undecodable }: Findings): string[] {
+  const others = streams.filter(({ caps }) => !/^(video|audio)\//.test(caps.name));
+  const pictures = streams.filter((stream) => stream.caps.name === 'video/x-raw' && moves(stream));
+  return [
+    ...undecodable.map(
+      (name) =>
+        `A track of ${name} is left out, as GStreamer cannot decode it. To get more decoders: ${GET_DECODERS}`,
+    ),
+    ...others.map(
+      ({ caps }) => `A track of ${caps.name} is left out: only picture and sound are sent.`,
+    ),
+    ...(pictures.length > 1
+      ? [`The file has ${pictures.length} video tracks, and only the first is sent.`]
+      : []),
+  ];
+}
+
+/** Throws a Refusal if the file has no picture that GStreamer can decode. */
+export function probeMedia(path: string): Media {
+  let findings = decode(path);
+  const { streams } = findings;
+  const pictures = streams.filter(({ caps }) => caps.name === 'video/x-raw');
+  // Cover art may come before the video.
+  const picture = pictures.find(moves) ?? pictures[0];
+  if (picture && picture !== pictures[0]) findings = decode(path, picture.pad);
+  if (!picture || !findings.caps) throw new Refusal(`Cannot send ${path}. ${whyNoVideo(findings)}`);
+
+  return {
+    video: videoOf(path, picture.pad, findings.caps, findings),
+    tracks: streams.filter(({ caps }) => caps.name === 'audio/x-raw').map(({ pad }) => pad),
+    warnings: leftOut(streams, findings),
+  };
+}
