@@ -4,9 +4,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { loadGst } from '../host/node-gtk.js';
 import { statsOf } from '../host/stats.js';
 import { Structure, type Fields } from '../host/structure.js';
-import { STILL } from '../pipeline/sources.js';
 import { Refusal } from '../refusal.js';
 import { Failure } from './exit.js';
+import { explain } from './explain.js';
+import { endRepeaters } from './graph.js';
 
 type Gst = ReturnType<typeof loadGst>;
 type Bin = InstanceType<Gst['Pipeline']>;
@@ -25,13 +26,6 @@ export interface Listener {
   tick?(): boolean;
   /** There is no file to finish, so what has not drained in a moment is dropped. */
   readonly hurried?: boolean;
-}
-
-/** The library's own messages are sentences, but GStreamer's often have their cause in `debug`. */
-function textOf([error, debug]: ReturnType<Message['parseError']>): string {
-  const text = error.message;
-  const cause = debug?.split('\n').slice(1).join(' ').trim();
-  return cause && text.split(' ').length < 12 ? `${text} ${cause}` : text;
 }
 
 export class Player {
@@ -95,7 +89,7 @@ export class Player {
     if (this.drainingSince !== undefined) return;
     this.drainingSince = performance.now();
     pipeline.sendEvent(Gst.Event.newEos());
-    pipeline.getByName(STILL)?.getStaticPad('src')?.pushEvent(Gst.Event.newEos());
+    endRepeaters(pipeline);
 
     // A branch for a stream that never came would wait for its end for ever.
     for (let pad; (pad = pipeline.findUnlinkedPad(Gst.PadDirection.SINK));) {
@@ -118,10 +112,10 @@ export class Player {
 
     // Whatever else came with an error is only noise beside it.
     const error = messages.find(({ type }) => type === ERROR);
-    if (error) throw new Failure(textOf(error.parseError()));
+    if (error) throw new Failure(explain(error, pipeline));
 
     for (const message of messages) {
-      if (message.type === WARNING) listener.warning(message.parseWarning()[0].message);
+      if (message.type === WARNING) listener.warning(explain(message, pipeline));
       else if (message.type === ELEMENT)
         listener.message?.(Structure.parse(message.getStructure()?.toString() ?? 'empty'));
       else if (message.type === LATENCY) pipeline.recalculateLatency();
