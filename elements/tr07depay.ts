@@ -4,6 +4,7 @@
  *     gst-launch-1.0 udpsrc address=127.0.0.1 port=5000 buffer-size=4000000 \
  *       ! tr07depay ! svtjpegxsdec ! videoconvert ! autovideosink
  */
+import { builtInCodec } from '../src/built-in-codec.js';
 import { defineElement } from '../src/host/definition.js';
 import {
   RECEIVER_PROPERTIES,
@@ -57,6 +58,7 @@ export default defineElement({
   create: (host, settings) =>
     new Receiver(host, settings, {
       video: 'JPEG XS video',
+      thumbnail: builtInCodec?.thumbnail.bind(builtInCodec),
       depayloader: (sink) => new Tr07Depayloader(sink, settings),
     }),
 });

@@ -52,6 +52,9 @@ export interface IncomingPicture {
   readonly repeated?: boolean;
 }
 
+/** What is given in place of a frame. */
+export type StandIn = Pick<IncomingPicture, 'block' | 'data' | 'flags'>;
+
 /** A received video format. */
 export interface PictureFormat {
   /** The caps that it can be given in, best first. */
@@ -87,7 +90,7 @@ export interface VideoDepayloader<Stats> extends StreamReader {
   /** Takes the stream's entry in a new PMT. Returns the caps to expect, if the entry says. */
   describe(stream: StreamInfo): Structure | undefined;
   /** What to give in place of a frame that never came, if anything. */
-  standIn?(): Pick<IncomingPicture, 'block' | 'data'> | undefined;
+  standIn?(): StandIn | undefined;
   /** Gives the frame in progress as it is, if `deliver`, and forgets it. */
   interrupt(deliver: boolean): void;
   stats(): Stats;

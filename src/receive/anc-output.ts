@@ -10,6 +10,7 @@ import {
   type AncPacket,
 } from '../st2038/packet.js';
 import { AncReader } from '../st2038/reader.js';
+import type { ContentWatch } from '../watch/content-watch.js';
 import type { ProgramClock } from './program-clock.js';
 
 /** Packets held for frames still to come. Past this the oldest go. */
@@ -34,6 +35,7 @@ export class AncOutput {
   constructor(
     private readonly host: Host,
     private readonly clock: ProgramClock,
+    private readonly watch: ContentWatch | undefined,
   ) {}
 
   open(): void {
@@ -65,6 +67,7 @@ export class AncOutput {
 
   private receive(all: readonly AncPacket[], pts: number | undefined): void {
     const packets = all.filter((packet) => !isExcluded(packet));
+    this.watch?.packets(packets);
     this.packets += packets.length;
     this.faults += packets.filter((packet) => !isIntact(packet)).length;
 

@@ -10,6 +10,8 @@ import type { ProgramClock } from './program-clock.js';
 
 /** In samples: how far one PID may trail the others before it is filled with silence. */
 const LONGEST_LAG = SAMPLE_RATE / 10;
+/** And how far the picture may run on with no PID delivering: twice the largest packet. */
+const LONGEST_PAUSE = SAMPLE_RATE / 2;
 const LARGEST_BUFFER = SAMPLE_RATE / 4;
 const LONGEST_FILL = 31 * SAMPLE_RATE;
 
@@ -44,6 +46,8 @@ export class AudioOutput {
   /** The first position that has not been given. */
   private next: number | undefined;
   private discont = true;
+  /** In samples: how much picture has passed, beyond what was filled, since the last packet. */
+  private unheard = 0;
 
   constructor(
     private readonly host: Host,
@@ -71,6 +75,7 @@ export class AudioOutput {
       pcm.block.release();
       return;
     }
+    this.unheard = 0;
     if (pcm.channels !== source.channels && this.routes) this.give(this.reach(Math.max));
     if (pcm.channels !== source.channels) this.routes = undefined;
 
@@ -90,6 +95,21 @@ export class AudioOutput {
     this.give(this.reach(Math.min));
   }
 
+  /** The picture has gone on for this long. Sound that has stopped meanwhile becomes silence. */
+  passTime(duration: number): void {
+    this.unheard += duration / SAMPLE_DURATION;
+    const overdue = Math.floor(this.unheard - LONGEST_PAUSE);
+    if (overdue <= 0) return;
+    this.unheard -= overdue;
+    this.host.warn(
+      `silent ${this.pad}`,
+      `The stream lists sound for ${this.pad}, but none arrives with the picture. Check the sender's audio input.`,
+    );
+    if (this.next === undefined) return;
+    for (const source of this.sources) source.stalled = true;
+    this.give(this.next + overdue);
+  }
+
   /** Lets a sink preroll although no audio has come. */
   gap(time: number, duration: number): void {
     if (this.next !== undefined) return;
@@ -105,6 +125,7 @@ export class AudioOutput {
     this.timeline.restart();
     this.next = undefined;
     this.discont = true;
+    this.unheard = 0;
   }
 
   /** The least or the most that the working PIDs have delivered. */

@@ -2,6 +2,7 @@
 import type { Host } from '../host/processor.js';
 import type { StreamReader } from '../mpegts/demultiplexer.js';
 import { AudioReader } from '../st302/reader.js';
+import type { ContentWatch } from '../watch/content-watch.js';
 import { AudioOutput, parsePairs, type Pairs } from './audio-output.js';
 import { PidSlots } from './pid-slots.js';
 import type { ProgramClock } from './program-clock.js';
@@ -21,6 +22,7 @@ export class AudioRouter {
     pairs: string,
     /** Moves a PTS's time onto the frame that it was rounded from, if there is one. */
     private readonly snap: (time: number) => number,
+    private readonly watch: ContentWatch | undefined,
   ) {
     this.pairs = parsePairs(pairs);
   }
@@ -56,6 +58,11 @@ export class AudioRouter {
     for (const output of this.active) output.gap(time, duration);
   }
 
+  /** The picture has gone on for this long. */
+  passTime(duration: number): void {
+    for (const output of this.active) output.passTime(duration);
+  }
+
   interrupt(deliver: boolean): void {
     for (const reader of this.readers) {
       if (deliver) reader.lose();
@@ -82,6 +89,7 @@ export class AudioRouter {
     const output = (this.outputs[pad] ??= new AudioOutput(host, clock, `audio_${pad}`, pairs));
     return (this.readers[slot] ??= new AudioReader((packet) => {
       const time = packet.pts === undefined ? undefined : this.snap(clock.timeOf(packet.pts));
+      this.watch?.samples(slot, packet.pcm);
       output.push(slot - pad, packet, time);
     }));
   }

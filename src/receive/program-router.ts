@@ -15,6 +15,7 @@ import {
 import { nameStream, type ProgramMap, type Stream } from '../mpegts/psi.js';
 import type { PictureSink, VideoDepayloader } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
+import { ContentWatch, type Thumbnailer } from '../watch/content-watch.js';
 import { AncOutput } from './anc-output.js';
 import { AudioRouter } from './audio-router.js';
 import { GapFiller } from './gap-filler.js';
@@ -27,6 +28,7 @@ const RECEIVERS = { 'RDD 37 video': 'rdd37demux', 'JPEG XS video': 'tr07depay' }
 
 export interface ReceivingMapping<VideoStats> {
   readonly video: keyof typeof RECEIVERS;
+  readonly thumbnail?: Thumbnailer | undefined;
   depayloader(sink: PictureSink): VideoDepayloader<VideoStats>;
 }
 
@@ -41,6 +43,7 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
 
   private readonly wish: ProgramWish;
   private readonly gaps: GapFiller;
+  private readonly watch: ContentWatch | undefined;
   private map: ProgramMap | undefined;
   private routed = new Map<number, StreamReader>();
   private padsComplete = false;
@@ -53,17 +56,19 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
   ) {
     this.wish = { number: settings['program-number'], video: mapping.video };
     this.gaps = new GapFiller(host);
-    this.anc = new AncOutput(host, clock);
-    this.output = new VideoOutput(host, settings, clock, this.anc);
+    const watch = settings.watch ? new ContentWatch(host, mapping.thumbnail) : undefined;
+    this.watch = watch;
+    this.anc = new AncOutput(host, clock, watch);
+    this.output = new VideoOutput(host, settings, clock, this.anc, watch);
     this.video = mapping.depayloader(this.output);
-    this.audio = new AudioRouter(host, clock, settings['audio-pairs'], (time) =>
-      this.output.snap(time),
-    );
+    const snap = (time: number): number => this.output.snap(time);
+    this.audio = new AudioRouter(host, clock, settings['audio-pairs'], snap, watch);
 
     this.output.standIn = () => this.video.standIn?.();
     this.output.onFrame = (time, duration) => {
       // Until its sinks have all prerolled, a pipeline that is not live takes only a few frames.
       if (!host.live && this.output.counts.frames > 1) this.audio.gap(time, duration);
+      this.audio.passTime(duration);
     };
   }
 
@@ -84,10 +89,11 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     const map = chooseProgram(programs, { ...this.wish, current });
     const absence = whyAbsent(programs, this.wish);
     const rivals = programsWithVideo(programs, this.wish).map(({ program }) => program);
+    const isSettled = programs.complete || (map !== undefined && this.wish.number !== 0);
 
     if (absence && !this.map) throw new Refusal(absence);
     if (absence) this.host.warn('absent', absence);
-    else if (programs.complete && !rivals.includes(map?.program ?? 0)) this.explain(map);
+    else if (isSettled && !rivals.includes(map?.program ?? 0)) this.explain(map);
     else if (programs.complete && rivals.length > 1 && !this.wish.number) {
       this.host.warn(
         'programs',
@@ -133,6 +139,7 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     this.interrupt(false);
     this.video.close();
     this.audio.close();
+    this.watch?.close();
   }
 
   /** Says what the stream holds instead of our video. That is an error if none of it is of use. */

@@ -11,6 +11,7 @@ import {
 } from '../host/definition.js';
 import { ANC_CAPS } from '../st2038/packet.js';
 import { AUDIO_OUTPUT_CAPS } from '../st302/raw-audio.js';
+import { WATCH_PROPERTIES } from '../watch/content-watch.js';
 
 export const RECEIVER_SINKS = {
   sink: {
@@ -97,6 +98,7 @@ export const RECEIVER_PROPERTIES = {
     max: 1000,
     blurb: 'How long a live frame waits for ancillary data that follows it, in ms',
   },
+  ...WATCH_PROPERTIES,
 } as const satisfies Properties;
 
 /** Each of these is given for `sink` and for `backup`, under that prefix. */

@@ -3,9 +3,10 @@ import { metasNamed, type Meta } from '../host/metas.js';
 import { BufferFlag, type Host } from '../host/processor.js';
 import type { Structure } from '../host/structure.js';
 import { PTS_TICK } from '../mpegts/packet.js';
-import type { IncomingPicture, PictureFormat, PictureSink } from '../mpegts/video.js';
+import type { IncomingPicture, PictureFormat, PictureSink, StandIn } from '../mpegts/video.js';
 import { metasFromPackets } from '../st2038/metas.js';
 import { MILLISECOND, periodOf, SECOND } from '../time.js';
+import type { ContentWatch } from '../watch/content-watch.js';
 import type { AncOutput } from './anc-output.js';
 import type { ProgramClock } from './program-clock.js';
 import type { ReceiverSettings } from './receiver-definition.js';
@@ -23,6 +24,10 @@ interface Placed {
   readonly discont: boolean;
 }
 
+function isDamaged({ repeated, flags }: IncomingPicture): boolean {
+  return repeated ?? (flags & BufferFlag.corrupted) !== 0;
+}
+
 export class VideoOutput implements PictureSink {
   readonly pad = 'video';
   readonly counts = { frames: 0, 'frames-damaged': 0, 'frames-lost': 0 };
@@ -37,7 +42,7 @@ export class VideoOutput implements PictureSink {
   givenUntil = 0;
 
   /** What the mapping would give in place of a frame that never came. */
-  standIn: (() => Pick<IncomingPicture, 'block' | 'data'> | undefined) | undefined;
+  standIn: (() => StandIn | undefined) | undefined;
   /** Called with the running time of each frame given. */
   onFrame: ((time: number, duration: number) => void) | undefined;
 
@@ -53,6 +58,7 @@ export class VideoOutput implements PictureSink {
     private readonly settings: ReceiverSettings,
     private readonly clock: ProgramClock,
     private readonly anc: AncOutput,
+    private readonly watch: ContentWatch | undefined,
   ) {}
 
   get givesSlices(): boolean {
@@ -108,18 +114,23 @@ export class VideoOutput implements PictureSink {
     this.host.log('info', `The video is ${format.name}`);
     this.format = format;
     this.period = format.rate ? periodOf(format.rate) : 0;
-    return (this.caps = this.host.negotiate('video', format.offer));
+    this.caps = this.host.negotiate('video', format.offer);
+    this.watch?.caps('video', this.caps);
+    return this.caps;
   }
 
   part(picture: IncomingPicture): void {
     this.push(this.place(picture), picture.metas);
+    this.watch?.buffer('video', picture);
   }
 
   frame(picture: IncomingPicture): void {
     const placed = this.place(picture);
+    this.watch?.buffer('video', picture);
+    this.watch?.frame(picture.metas);
     this.expected = placed.time === undefined ? undefined : placed.time + this.period;
     this.counts.frames++;
-    if (picture.repeated ?? picture.flags & BufferFlag.corrupted) this.counts['frames-damaged']++;
+    if (isDamaged(picture)) this.counts['frames-damaged']++;
 
     picture.block.retain();
     const wait = this.host.live ? this.settings['anc-wait'] * MILLISECOND : PATIENCE;
@@ -152,7 +163,7 @@ export class VideoOutput implements PictureSink {
         : Math.round((time - this.expected) / this.period);
     const missed = picture.missed ?? (this.lossSeen && gap > 0 && gap < Infinity ? gap : 0);
     // A frame that the loss cut short comes before those that it took whole.
-    this.lossSeen &&= picture.repeated === true;
+    this.lossSeen &&= isDamaged(picture);
     if (missed > 0) this.makeUpFor(missed);
 
     const { discont } = this;
@@ -167,9 +178,9 @@ export class VideoOutput implements PictureSink {
       this.discont = true;
       return;
     }
-    const flags = this.givesSlices ? BufferFlag.marker : 0;
+    const flags = standIn.flags | (this.givesSlices ? BufferFlag.marker : 0);
     for (let n = 0; n < missed; n++)
-      this.frame({ time: undefined, flags, repeated: true, ...standIn });
+      this.frame({ ...standIn, time: undefined, flags, repeated: true });
     this.release();
   }
 

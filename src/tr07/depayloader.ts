@@ -1,27 +1,25 @@
 /** PES packets into JPEG XS frames, or slices. A frame is given as soon as its last byte is there. */
 import { u16 } from '../bytes.js';
-import type { Meta } from '../host/metas.js';
 import { BufferFlag } from '../host/processor.js';
 import type { Structure } from '../host/structure.js';
 import { AccessUnit } from '../jpegxs/access-unit.js';
-import { SliceWalker, SOC } from '../jpegxs/codestream.js';
+import { SOC } from '../jpegxs/codestream.js';
 import {
   JXES_SIZE,
   readDescriptor,
   readFrat,
   readJxes,
-  type JxesHeader,
   type JxsDescriptor,
 } from '../jpegxs/signalling.js';
-import type { Block } from '../memory/heap.js';
+import { Block } from '../memory/heap.js';
 import { kernels } from '../memory/kernels.js';
 import { PAYLOAD_SIZE, payloadsOf } from '../mpegts/packet.js';
 import { readPesHeader } from '../mpegts/pes.js';
 import type { StreamInfo } from '../mpegts/psi.js';
-import type { PictureFormat, PictureSink, VideoDepayloader } from '../mpegts/video.js';
+import type { PictureSink, StandIn, VideoDepayloader } from '../mpegts/video.js';
 import { likelyCaps, pictureFormatOf } from './caps.js';
 import { fieldsIn, interopPointOf, NO_POINT, type InteropStats } from './conformance.js';
-import { metasOfTcod } from './timecode.js';
+import { IncomingFrame, NO_SLICES, type StreamFormat } from './incoming-frame.js';
 
 /** The most that a PES header and a `jxes` header may take together. */
 const MAX_HEADERS = 4096;
@@ -33,25 +31,17 @@ export interface Tr07DepayOptions {
   readonly concealment: 'repeat' | 'drop' | 'partial';
 }
 
-/** A frame on its way in. */
-interface Arrival {
-  readonly unit: AccessUnit;
-  readonly jxes: JxesHeader | undefined;
-  readonly frat: number;
-  readonly time: number | undefined;
-  /** Set once the caps are settled and ask for slices. */
-  slices?: { given: number; field: number; walker: SliceWalker };
-  negotiated?: true;
-}
-
 export class Tr07Depayloader implements VideoDepayloader<InteropStats> {
   private descriptor: JxsDescriptor | undefined;
-  private format: { key: string; output: PictureFormat; point: InteropStats } | undefined;
+  private format: (StreamFormat & { key: string; point: InteropStats }) | undefined;
   private lastGood: { block: Block; data: Uint8Array } | undefined;
+  private readonly nothing = Block.copyOf(NO_SLICES);
 
   /** The start of a PES, until its headers are whole. */
   private headers: Uint8Array | undefined;
-  private arrival: Arrival | undefined;
+  private frame: IncomingFrame | undefined;
+  /** Between frames: whether one has just ended, and whether the next may have lost its start. */
+  private state: 'joining' | 'following' | 'astray' = 'joining';
 
   constructor(
     private readonly sink: PictureSink,
@@ -65,42 +55,53 @@ export class Tr07Depayloader implements VideoDepayloader<InteropStats> {
 
   payload(payload: Uint8Array, unitStart: boolean): void {
     if (unitStart) {
-      this.interrupt(true);
+      this.endFrame(true);
       this.readHeaders(payload);
     } else if (this.headers) {
       this.readHeaders(Buffer.concat([this.headers, payload]));
-    } else if (this.arrival) {
-      this.arrival.unit.buffer.append(payload);
-      this.progress(this.arrival);
+    } else {
+      const frame = this.frame ?? this.beginIfAstray();
+      frame?.unit.buffer.append(payload);
+      if (frame) this.progress(frame);
     }
   }
 
   run(address: number, count: number): void {
-    const { arrival } = this;
-    if (!arrival) {
+    const frame = this.frame ?? this.beginIfAstray();
+    if (!frame) {
       for (const payload of this.headers ? payloadsOf(address, count) : [])
         this.payload(payload, false);
       return;
     }
-    kernels.readPayloads(arrival.unit.buffer.extend(count * PAYLOAD_SIZE), address, count);
-    this.progress(arrival);
+    kernels.readPayloads(frame.unit.buffer.extend(count * PAYLOAD_SIZE), address, count);
+    this.progress(frame);
   }
 
   lose(): void {
+    const { frame } = this;
+    const salvages = this.options.concealment === 'partial';
     this.sink.noteLoss();
-    this.interrupt(true);
+    // To go on after a hole takes a header: the frame's own, or an earlier one's.
+    if (salvages && frame && !frame.format && frame.unit.state === 'open') this.negotiate(frame);
+    if (salvages && frame && this.format) {
+      frame.salvage(this.format);
+      return;
+    }
+    this.endFrame(true);
+    if (salvages && this.state === 'following') this.state = 'astray';
   }
 
   interrupt(deliver: boolean): void {
-    const { arrival } = this;
-    this.arrival = this.headers = undefined;
-    if (arrival && deliver) this.giveDamaged(arrival);
-    arrival?.unit.buffer.release();
+    this.endFrame(deliver);
+    this.state = 'joining';
   }
 
-  /** Frames whose start was lost are repeated too, so that the decoder's rate holds. */
-  standIn(): { block: Block; data: Uint8Array } | undefined {
-    return this.options.concealment === 'repeat' ? this.lastGood : undefined;
+  /** Frames whose start was lost get one too, so that the decoder's rate holds. */
+  standIn(): StandIn | undefined {
+    const { lastGood, nothing, options } = this;
+    if (options.concealment === 'partial' && this.sink.caps)
+      return { block: nothing, data: nothing.bytes, flags: BufferFlag.corrupted };
+    return options.concealment === 'repeat' && lastGood ? { ...lastGood, flags: 0 } : undefined;
   }
 
   stats(): InteropStats {
@@ -110,6 +111,7 @@ export class Tr07Depayloader implements VideoDepayloader<InteropStats> {
   close(): void {
     this.interrupt(false);
     this.keepGood(undefined);
+    this.nothing.release();
   }
 
   private readHeaders(bytes: Uint8Array): void {
@@ -131,125 +133,111 @@ export class Tr07Depayloader implements VideoDepayloader<InteropStats> {
       const capacity = (this.lastGood?.data.length ?? 0) + MAX_HEADERS;
       const unit = new AccessUnit(0, capacity, () => fieldsIn(readFrat(frat).interlace));
       unit.buffer.append(data.subarray(jxes?.size));
-      this.arrival = {
-        unit,
-        jxes,
-        frat,
-        time: pes.pts === undefined ? undefined : this.sink.timeOf(pes.pts),
-      };
-      this.progress(this.arrival);
+      const time = pes.pts === undefined ? undefined : this.sink.timeOf(pes.pts);
+      this.progress(this.begin(new IncomingFrame(this.sink, unit, { jxes, frat, time })));
     }
   }
 
-  private progress(arrival: Arrival): void {
-    const { unit } = arrival;
-    unit.scan();
-    if (unit.state === 'broken' || unit.junk > 0) {
-      this.lose();
+  private begin(frame: IncomingFrame): IncomingFrame {
+    this.state = 'following';
+    return (this.frame = frame);
+  }
+
+  private beginIfAstray(): IncomingFrame | undefined {
+    if (this.state !== 'astray' || !this.format) return undefined;
+    const frame = new IncomingFrame(this.sink, new AccessUnit(0, MAX_HEADERS, () => 0));
+    frame.salvage(this.format);
+    return this.begin(frame);
+  }
+
+  private progress(frame: IncomingFrame): void {
+    const { unit } = frame;
+    if (!frame.hasHoles) {
+      unit.scan();
+      if (unit.state === 'broken' || unit.junk > 0) this.lose();
+    }
+    if (frame !== this.frame) return;
+    if (frame.hasHoles) {
+      this.followRemains(frame);
       return;
     }
-    if (!arrival.negotiated && (unit.state === 'whole' || this.mayGiveSlices(arrival)))
-      this.negotiate(arrival);
-    if (arrival.slices) this.giveSlices(arrival, arrival.slices);
+    if (!frame.format && (unit.state === 'whole' || this.mayGiveSlices(frame)))
+      this.negotiate(frame);
+    frame.giveSlices();
     if (unit.state !== 'whole') return;
 
     const { block, bytes } = unit.buffer;
-    this.give(arrival, bytes.subarray(arrival.slices?.given, unit.settled), true, 0);
+    frame.giveWhole();
     this.keepGood({ block: block.retain(), data: bytes.subarray(0, unit.settled) });
-    this.interrupt(false);
+    this.endFrame(false);
+  }
+
+  private followRemains(frame: IncomingFrame): void {
+    const next = frame.followRemains();
+    if (next) this.endFrame(true);
+    if (!next?.length) return;
+    this.state = 'astray';
+    this.payload(next, false);
   }
 
   /** Slices cannot wait for the whole frame to prove its header good; frames can. */
-  private mayGiveSlices({ unit }: Arrival): boolean {
+  private mayGiveSlices({ unit }: IncomingFrame): boolean {
     return (
       unit.codestreams.length > 0 &&
       (this.options.slices || this.sink.caps?.string('alignment') !== 'frame')
     );
   }
 
-  private negotiate(arrival: Arrival): void {
-    const { unit, jxes, frat } = arrival;
+  private negotiate(frame: IncomingFrame): void {
+    const { unit, start } = frame;
     const header = unit.codestreams[0]?.header;
-    if (!header) return;
+    if (!header || !start) return;
 
-    const parameters = jxes ?? this.descriptor;
+    const parameters = start.jxes ?? this.descriptor;
     const mastering = this.descriptor?.mastering;
     const key = JSON.stringify([
       { ...header, Lcod: 0, size: 0 },
       { ...parameters, tcod: 0 },
-      frat,
+      start.frat,
       mastering,
     ]);
     if (key !== this.format?.key) {
-      const timing = readFrat(frat);
-      const size = unit.state === 'whole' ? unit.settled : header.Lcod * fieldsIn(timing.interlace);
+      const timing = readFrat(start.frat);
+      const fields = fieldsIn(timing.interlace);
+      const size = unit.state === 'whole' ? unit.settled : header.Lcod * fields;
       const video = { header, size, ...timing, colour: parameters?.colour ?? UNSPECIFIED_COLOUR };
       const alignments = this.options.slices ? ['slice'] : ['frame', 'slice'];
-      this.format = {
-        key,
-        output: pictureFormatOf(video, parameters, mastering, alignments),
-        point: interopPointOf(video),
-      };
+      const output = pictureFormatOf(video, parameters, mastering, alignments);
+      this.format = { key, header, fields, output, point: interopPointOf(video) };
       this.keepGood(undefined);
     }
-
-    arrival.negotiated = true;
-    if (this.sink.negotiate(this.format.output).string('alignment') !== 'slice') return;
-    arrival.slices = { given: 0, field: 0, walker: new SliceWalker(header) };
+    frame.adopt(this.format);
   }
 
-  /** Gives every whole slice but the frame's last. */
-  private giveSlices(arrival: Arrival, slices: NonNullable<Arrival['slices']>): void {
-    const { codestreams, buffer, settled } = arrival.unit;
-    for (let field; (field = codestreams[slices.field]);) {
-      const boundary = slices.walker.nextBoundary(buffer.bytes.subarray(field.start, settled));
-      const next = codestreams[slices.field + 1];
-      const end = boundary === undefined ? next?.start : field.start + boundary;
-      if (end === undefined) return;
-
-      if (end > slices.given)
-        this.give(arrival, buffer.bytes.subarray(slices.given, end), false, 0);
-      slices.given = Math.max(slices.given, end);
-      if (boundary !== undefined || !next) continue;
-      slices.field++;
-      slices.walker = new SliceWalker(next.header);
-    }
+  /** Forgets the frame in progress. If it `isDamaged`, something is given for it first. */
+  private endFrame(isDamaged: boolean): void {
+    const { frame } = this;
+    this.frame = this.headers = undefined;
+    if (frame && isDamaged) this.conceal(frame);
+    frame?.unit.buffer.release();
   }
 
-  private give(arrival: Arrival, data: Uint8Array, last: boolean, flags: number): void {
-    const picture = {
-      data,
-      block: arrival.unit.buffer.block,
-      time: arrival.time,
-      flags: flags | (last && arrival.slices ? BufferFlag.marker : 0),
-      metas: arrival.slices?.given ? [] : this.timecodeOf(arrival),
-    };
-    if (last) this.sink.frame(picture);
-    else this.sink.part(picture);
-  }
-
-  private giveDamaged(arrival: Arrival): void {
-    const { slices, unit, time } = arrival;
+  private conceal(frame: IncomingFrame): void {
     const standIn = this.standIn();
-    if (slices?.given) {
-      // Its first slices have left. The rest follows as it is, marked as damaged.
-      this.give(arrival, unit.buffer.bytes.subarray(slices.given), true, BufferFlag.corrupted);
+    if (frame.isUnderWay) {
+      frame.giveDamaged();
     } else if (standIn) {
+      const marker = this.sink.caps?.string('alignment') === 'slice' ? BufferFlag.marker : 0;
       this.sink.frame({
-        time,
-        flags: slices ? BufferFlag.marker : 0,
-        metas: this.timecodeOf(arrival),
-        repeated: true,
         ...standIn,
+        time: frame.start?.time,
+        flags: standIn.flags | marker,
+        metas: frame.timecodeIn(this.format),
+        repeated: true,
       });
     } else {
       this.sink.lost();
     }
-  }
-
-  private timecodeOf({ jxes }: Arrival): Meta[] {
-    const output = this.format?.output;
-    return jxes && output ? metasOfTcod(jxes.tcod, output.rate, output.interlaced) : [];
   }
 
   private keepGood(frame: typeof this.lastGood): void {
