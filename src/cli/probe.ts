@@ -1,47 +1,64 @@
 /** Finds out what a live stream or a file holds, so that the pipeline for it can be built. */
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 
-import { Analyzer } from '../analyze/analyzer.js';
 import sdianalyze from '../analyze/element.js';
 import { whyUnreadable } from '../analyze/file.js';
 import { mappingOf } from '../analyze/program.js';
 import { register } from '../elements.js';
+import type { ElementDefinition } from '../host/definition.js';
 import { MIB } from '../memory/layout.js';
+import { ANC, AUDIO } from '../mpegts/program-choice.js';
 import { parseMapping, type Contents, type Mapping } from '../pipeline/mapping.js';
 import { receivingChains, type NetworkOptions } from '../pipeline/network.js';
-import { chain, element, Pipeline } from '../pipeline/pipeline.js';
+import { chain, element, Pipeline, type Element } from '../pipeline/pipeline.js';
+import { ProgramFinder, type Finding } from '../receive/program-finder.js';
 import { Refusal } from '../refusal.js';
 import type { Arrival } from './arrival.js';
 import { Failure } from './exit.js';
 import { interrupted } from './interrupt.js';
 import { checkNeeds } from './needs.js';
 import { Player, type Listener } from './player.js';
+import sdiprobe from './probe-element.js';
+import { say } from './terminal.js';
 
 /** More than lies between two PMTs at the highest rate. */
 const LONGEST_SEARCH = 512 * MIB;
 
+/** A file with no transport packet this far in is something else. */
+const LONGEST_PREAMBLE = MIB / 4;
+
 export interface Program {
+  /** Its program_number, if the receiver has to be told it: where there are several to choose from. */
+  readonly number?: number | undefined;
   readonly mapping: Mapping;
   readonly contents: Contents;
 }
 
-function programOf(names: readonly string[]): Program | undefined {
+function programOf({ number, names, others }: Finding, wanted?: number): Program | undefined {
   const mapping = mappingOf(names);
+  if (!mapping || number === undefined) return undefined;
+  if (others.length > 0)
+    say(`Taking program ${number}. The stream also has ${others.join(', ')}; --program chooses.`);
   const contents = {
     video: names.some((name) => name.endsWith('video')),
-    audioPids: names.filter((name) => name === 'ST 302 audio').length,
-    anc: names.includes('ST 2038 ancillary data'),
+    audioPids: names.filter((name) => name === AUDIO).length,
+    anc: names.includes(ANC),
   };
-  return mapping && { mapping: parseMapping(mapping), contents };
+  return { number: others.length > 0 ? number : wanted, mapping: parseMapping(mapping), contents };
 }
 
-/** Plays the network into the analyzer, which posts `program` and `report`. */
-export async function listenTo(options: NetworkOptions, listener: Listener): Promise<void> {
-  register(sdianalyze);
+/** Plays the network into an element that only posts messages, by default the analyzer. */
+export async function listenTo(
+  options: NetworkOptions,
+  listener: Listener,
+  definition: ElementDefinition = sdianalyze,
+  properties: Element['properties'] = {},
+): Promise<void> {
+  register(definition);
   const pipeline = new Pipeline([
     chain(
       '',
-      element(sdianalyze.name, { name: 'receiver' }),
+      element(definition.name, { name: 'receiver', ...properties }),
       element('fakesink', { async: false }),
     ),
     ...receivingChains(options, false),
@@ -50,68 +67,64 @@ export async function listenTo(options: NetworkOptions, listener: Listener): Pro
   await new Player(String(pipeline)).play(listener);
 }
 
-/** Waits for a PMT. Returns nothing if the user stops it first. */
+/** Waits for the tables. Returns nothing if the user stops it first. */
 export async function probeNetwork(
-  options: NetworkOptions,
+  options: NetworkOptions & { readonly program?: number | undefined },
   arrival: Arrival,
 ): Promise<Program | undefined> {
-  let names: string[] | undefined;
-  await listenTo(options, {
+  let finding: Finding | undefined;
+  const listener: Listener = {
     warning: () => undefined,
     message(message) {
-      if (message.name === 'program') names = JSON.parse(message.string('json') ?? '') as string[];
+      if (message.name === 'program') finding = JSON.parse(message.string('json') ?? '') as Finding;
     },
     tick() {
-      if (!names) arrival.wait();
-      return names !== undefined || interrupted();
+      if (!finding) arrival.wait();
+      return finding !== undefined || interrupted();
     },
-  });
+  };
+  await listenTo(options, listener, sdiprobe, { 'program-number': options.program });
 
-  const program = names && programOf(names);
-  if (program || !names) return program;
+  const program = finding && programOf(finding, options.program);
+  if (program || !finding) return program;
+  const what = options.program ? `Program ${options.program}` : 'The stream';
   throw new Failure(
-    `The stream at ${arrival.where} is neither RDD 37 nor TR-07. It holds ${names.join(', ') || 'nothing'}. Check the address.`,
+    finding.absence ??
+      `${what} at ${arrival.where} is neither RDD 37 nor TR-07. It holds ${finding.names.join(', ') || 'nothing'}. Check the address.`,
   );
 }
 
-/** The program of a recording in either mapping. Throws a Refusal if the file cannot be read. */
-export function probeFile(path: string): Program | undefined {
-  const analyzer = new Analyzer();
-  const piece = Buffer.alloc(MIB / 4);
+function findIn(path: string, number: number | undefined): Finding | undefined {
+  const finder = new ProgramFinder(number);
+  const piece = Buffer.alloc(LONGEST_PREAMBLE);
   let file: number | undefined;
   try {
     file = openSync(path, 'r');
     if (fstatSync(file).size === 0) throw new Refusal('It is empty.');
     for (let at = 0, size; at < LONGEST_SEARCH && (size = readSync(file, piece)) > 0; at += size) {
-      analyzer.pushBytes(piece.subarray(0, size));
-      if (analyzer.streamNames || analyzer.packets === 0) break;
+      finder.push(piece.subarray(0, size));
+      if (finder.finding ?? finder.packets === 0) break;
     }
-    return programOf(analyzer.streamNames ?? []);
+    return finder.finalFinding;
   } catch (error) {
     throw new Refusal(
       `Cannot send ${path}. ${whyUnreadable(error)} Give a video file, or bars or decklink.`,
     );
   } finally {
+    finder.close();
     if (file !== undefined) closeSync(file);
   }
 }
 
-/** Whether a file that GStreamer decodes has sound. Throws a Refusal if it has no picture. */
-export async function hasSound(path: string): Promise<boolean> {
-  const links = [
-    element('filesrc', { location: path }),
-    element('decodebin', { name: 'file' }),
-    'video/x-raw',
-    element('fakesink', { 'num-buffers': 1 }),
-  ];
-  const player = new Player(String(new Pipeline([chain('', links)])));
-  let types: string[] = [];
-  try {
-    await player.play({ warning: () => undefined }, () => (types = player.mediaTypes('file')));
-  } catch {
-    throw new Refusal(
-      `Cannot send ${path}. GStreamer finds no video in it that it can decode. Give a video file; some need the package gstreamer1.0-libav.`,
-    );
+/**
+ * The program of a recording in either mapping: that of this number, if it is one of ours. Throws a
+ * Refusal if the file cannot be read.
+ */
+export function probeFile(path: string, number?: number): Program | undefined {
+  for (const wanted of new Set([number, undefined])) {
+    const finding = findIn(path, wanted);
+    const program = finding && programOf(finding, wanted);
+    if (program) return program;
   }
-  return types.includes('audio/x-raw');
+  return undefined;
 }
