@@ -54,6 +54,14 @@ static GstStructure *negotiate(SditsElement *self, SditsPad *pad, const GstStruc
   return gst_structure_new("agreed", "caps", G_TYPE_STRING, text, NULL);
 }
 
+/* Answers with what downstream would like best. */
+static GstStructure *ask_downstream(SditsPad *pad) {
+  g_autoptr(GstCaps) caps = gst_pad_peer_query_caps(GST_PAD(pad), NULL);
+  if (gst_caps_get_size(caps) == 0) return gst_structure_new_empty("no-wish");
+  g_autofree gchar *text = gst_structure_to_string(gst_caps_get_structure(caps, 0));
+  return gst_structure_new("wish", "caps", G_TYPE_STRING, text, NULL);
+}
+
 static void set_paused(SditsElement *self, guint id, gboolean paused) {
   g_autoptr(SditsPad) pad = sdits_element_find_pad(self, self->sinks, id);
   SDITS_LOCKED(self);
@@ -111,6 +119,9 @@ static void run_control(SditsElement *self, guint id, const GstStructure *comman
   } else if (g_str_equal(name, "negotiate")) {
     g_autoptr(SditsPad) pad = sdits_element_find_pad(self, self->sources, id);
     *answer = negotiate(self, pad, command);
+  } else if (g_str_equal(name, "ask-downstream")) {
+    g_autoptr(SditsPad) pad = sdits_element_find_pad(self, self->sources, id);
+    *answer = ask_downstream(pad);
   } else if (g_str_equal(name, "no-more-pads")) {
     end_pads(self);
   } else if (g_str_equal(name, "eos")) {

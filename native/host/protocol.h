@@ -50,4 +50,5 @@ typedef struct {
   gdouble input_size; /* in bytes if upstream can seek, else -1 */
   gdouble window;     /* the offset in the file of what lies at SDITS_WINDOW */
   gdouble loan;       /* of the batch's memory */
+  gdouble base_time;
 } SditsTick;

@@ -33,6 +33,7 @@ static void answer_latency(SditsElement *self, GstQuery *query) {
   SDITS_LOCKED(self);
   GstClockTime upstream;
   gboolean live = sdits_element_is_live(self, &upstream);
+  if (SDITS_ELEMENT_GET_CLASS(self)->always_live) upstream = 0; /* its timestamps allow for it */
   gst_query_set_latency(query, live, live ? upstream + self->latency : 0, GST_CLOCK_TIME_NONE);
 }
 

@@ -48,6 +48,7 @@ static gint64 seen_until(SditsElement *self, gint64 now) {
 void sdits_timing_write_tick(SditsElement *self, SditsTiming *timing) {
   g_autoptr(GstClock) clock = gst_element_get_clock(GST_ELEMENT(self));
   GstClockTime running = gst_element_get_current_running_time(GST_ELEMENT(self));
+  GstClockTime base_time = gst_element_get_base_time(GST_ELEMENT(self));
   gint64 turn = g_get_monotonic_time();
   if (timing->playing) timing->played += turn - timing->last_turn;
   timing->last_turn = turn;
@@ -78,7 +79,8 @@ void sdits_timing_write_tick(SditsElement *self, SditsTiming *timing) {
                   .log_level = gst_debug_category_get_threshold(GST_CAT_DEFAULT),
                   .input_size = self->input_size,
                   .window = sdits_arena_window_offset(self->arena),
-                  .loan = self->last_batch};
+                  .loan = self->last_batch,
+                  .base_time = base_time};
 }
 
 void sdits_timing_note_done(SditsTiming *timing, const SditsRecord *done) {

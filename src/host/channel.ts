@@ -58,6 +58,9 @@ export const tick = {
   get loan(): number {
     return tickField(9);
   },
+  get baseTime(): number {
+    return tickField(10);
+  },
 };
 
 /** A cursor on one of the host's records. */

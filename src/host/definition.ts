@@ -85,6 +85,7 @@ export interface ElementDefinition<P extends Properties = Properties, S extends 
    * Without this, an element is live if its input is, and its time is the pipeline's.
    * - `machine`: live waits and input times follow the machine's clock, which never stands still.
    * - `live`: it is a live source, which gives output by the pipeline's clock even with no input.
+   *   Its timestamps must allow for `upstreamLatency`, which is not reported downstream.
    */
   readonly timing?: 'machine' | 'live';
   /** With no source pad it is a sink, and `Host.end` tells the pipeline that it has finished. */

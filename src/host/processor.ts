@@ -71,6 +71,8 @@ export interface Host {
   readonly now: number;
   /** How long after its time a live buffer may arrive. */
   readonly upstreamLatency: number;
+  /** What the pipeline's clock reads at running time 0. */
+  readonly baseTime: number;
   /** Whether running time is read from the clock that `setClockRate` steers. */
   readonly ownClock: boolean;
   /** The size in bytes of the first sink pad's input, if `readFrom` can move about in it. */
@@ -82,6 +84,8 @@ export interface Host {
   /** Starts a stream on a source pad, which appears if it is not always there. */
   open(pad: string, options?: PadOptions): void;
   noMorePads(): void;
+  /** The caps that downstream would like best, unless it takes any. Ranges come as arrays. */
+  preferredBy(pad: string): Structure | undefined;
   /** Sets the first of these caps that downstream takes, or throws a Refusal. */
   negotiate(pad: string, offer: readonly Structure[]): Structure;
   push(pad: string, buffer: OutputBuffer): void;

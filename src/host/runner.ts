@@ -30,6 +30,8 @@ export interface RunnerOptions<Settings> {
   readonly settings?: Partial<Settings>;
   /** Makes the input live: move time on with `advanceTo`. */
   readonly live?: boolean;
+  /** How long after its time a live buffer may arrive, as upstream would report it. */
+  readonly upstreamLatency?: number;
   /** What each source pad must give, as a capsfilter would say: `{ src: 'application/x-rtp' }`. */
   readonly filters?: Readonly<Record<string, string>>;
   /** Makes the input a file of this many bytes. Push from wherever `onReadFrom` last said. */
@@ -66,17 +68,24 @@ class RunnerHost implements Host {
   readonly live: boolean;
   readonly ownClock: boolean;
   readonly inputSize: number | undefined;
-  readonly upstreamLatency = 0;
+  readonly upstreamLatency: number;
+  readonly baseTime = 0;
   private readonly warned = new Set<string>();
 
   constructor(private readonly options: RunnerOptions<unknown>) {
     this.live = options.live ?? false;
     this.inputSize = options.inputSize;
+    this.upstreamLatency = options.upstreamLatency ?? 0;
     this.ownClock = options.onClockRate !== undefined;
   }
 
   runningTime(time: number): number {
     return time - this.lag - (this.now - (this.heldSince ?? this.now));
+  }
+
+  preferredBy(pad: string): Structure | undefined {
+    const filter = this.options.filters?.[pad];
+    return filter === undefined ? undefined : Structure.parse(filter);
   }
 
   negotiate(pad: string, offer: readonly Structure[]): Structure {

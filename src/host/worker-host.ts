@@ -54,6 +54,10 @@ export class WorkerHost implements Host {
     return tick.inputSize;
   }
 
+  get baseTime(): number {
+    return tick.baseTime;
+  }
+
   beginTurn(): void {
     this.live = tick.live;
     this.playing = tick.playing;
@@ -101,6 +105,12 @@ export class WorkerHost implements Host {
 
   noMorePads(): void {
     this.command('no-more-pads');
+  }
+
+  preferredBy(pad: string): Structure | undefined {
+    this.command('ask-downstream', {}, this.numberOf(pad));
+    const caps = this.handOver()?.string('caps');
+    return caps === undefined ? undefined : Structure.parse(caps);
   }
 
   negotiate(pad: string, offer: readonly Structure[]): Structure {
