@@ -1,13 +1,8 @@
 /** A report in words, for the terminal. The HTML page uses the same phrases. */
 import { hex } from '../bytes.js';
+import { formatBitRate } from '../status/words.js';
 import type { CheckResult } from './checks.js';
 import type { ChannelFacts, NetworkFacts, Report, StreamReport } from './report.js';
-
-export function formatBitRate(rate: number): string {
-  const [size, unit] =
-    rate >= 1e9 ? [1e9, 'Gbit/s'] : rate >= 1e6 ? [1e6, 'Mbit/s'] : [1e3, 'kbit/s'];
-  return `${Number((rate / size).toPrecision(4))} ${unit}`;
-}
 
 function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;

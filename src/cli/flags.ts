@@ -48,7 +48,15 @@ export function withLinkFlags(command: Command, mappingHelp: string): Command {
     .option('--interface <name>', 'the network interface for multicast')
     .option('--backup-interface <name>', 'the same for the second path')
     .option('-d, --duration <seconds>', 'stop after this long', seconds)
-    .option('--metrics <[host:]port>', 'serve the status page and metrics; on loopback without a host')
+    .option(
+      '--metrics <[host:]port>',
+      'serve the status page and metrics; on loopback without a host',
+    )
+    .option(
+      '--alarm-after <seconds>',
+      'report black, frozen or silent after this long (default: 10, with --metrics)',
+      seconds,
+    )
     .option('--json', 'print the statistics each second, as lines of JSON')
     .option('--print', 'print the equal gst-launch-1.0 line instead');
 }
