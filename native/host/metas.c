@@ -74,6 +74,17 @@ static void attach_caption(GstBuffer *buffer, const GstStructure *s) {
   if (size > 0) gst_buffer_add_video_caption_meta(buffer, get(s, "type"), data, size);
 }
 
+/* The label goes in last, since GStreamer would refuse some that a sink needs: see src/sync/data.ts. */
+static void attach_timecode(GstBuffer *buffer, const GstStructure *s) {
+  GstVideoTimeCodeMeta *meta = gst_buffer_add_video_time_code_meta_full(
+      buffer, get(s, "numerator"), get(s, "denominator"), NULL, get(s, "flags"), get(s, "hours"), 0,
+      0, 0, get(s, "fieldCount"));
+  if (!meta) return;
+  meta->tc.minutes = get(s, "minutes");
+  meta->tc.seconds = get(s, "seconds");
+  meta->tc.frames = get(s, "frames");
+}
+
 #if GST_CHECK_VERSION(1, 24, 0)
 static GstStructure *describe_ancillary(const GstAncillaryMeta *meta) {
   GstStructure *s = gst_structure_new(
@@ -124,9 +135,7 @@ void sdits_meta_attach(GstBuffer *buffer, const GstStructure *s) {
     gst_buffer_add_video_bar_meta(buffer, get(s, "field"), get(s, "letterbox"), get(s, "first"),
                                   get(s, "second"));
   else if (gst_structure_has_name(s, "timecode"))
-    gst_buffer_add_video_time_code_meta_full(
-        buffer, get(s, "numerator"), get(s, "denominator"), NULL, get(s, "flags"), get(s, "hours"),
-        get(s, "minutes"), get(s, "seconds"), get(s, "frames"), get(s, "fieldCount"));
+    attach_timecode(buffer, s);
 #if GST_CHECK_VERSION(1, 24, 0)
   else if (gst_structure_has_name(s, "ancillary"))
     attach_ancillary(buffer, s);

@@ -25,6 +25,8 @@ export interface AfdMeta {
   readonly field: number;
   readonly spec: number;
   readonly afd: number;
+  /** Whether the coded frame is 16:9. GStreamer keeps that in the caps, so a sender adds it. */
+  readonly wide?: boolean;
 }
 
 /** GstVideoBarMeta. */

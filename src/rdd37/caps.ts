@@ -2,6 +2,7 @@
 import { Structure } from '../host/structure.js';
 import { nameFormat, type PictureFormat } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
+import { colorimetryNames } from '../tr07/colour.js';
 import { formatRate, type Fraction } from '../time.js';
 import { activeHeight, Colour, isInterlaced, type VideoFormat } from './format.js';
 import { PIXEL_FORMATS, pixelFormatNamed, type PixelFormat } from './pixel-formats.js';
@@ -102,11 +103,13 @@ export function pictureFormatOf(
   );
 
   // The stream has no aspect ratio and cannot say PQ or HLG, so downstream may supply those.
-  const colorimetry = colorimetryOf(format, rgb);
+  const coloured = colorimetryNames(colorimetryOf(format, rgb)).flatMap((colorimetry) =>
+    bare.map((caps) => caps.with({ colorimetry })),
+  );
   const square = { numerator: 1, denominator: 1 };
   const offer = [
-    ...bare.map((caps) => caps.with({ colorimetry, 'pixel-aspect-ratio': square })),
-    ...bare.map((caps) => caps.with({ colorimetry })),
+    ...coloured.map((caps) => caps.with({ 'pixel-aspect-ratio': square })),
+    ...coloured,
     ...bare,
   ];
   const height = activeHeight(format);

@@ -1,6 +1,7 @@
 /** Between ancillary packets and the metas in which DeckLink's elements give and take them. */
 import { CaptionType, metasNamed, type Meta } from '../host/metas.js';
 import type { Fraction } from '../time.js';
+import { WIDE_FLAG } from './aspect.js';
 import { captionPayloads } from './captions.js';
 import { checksumOf, isIntact, Kind, kindOf, makePacket, type AncPacket } from './packet.js';
 import { readAtc, writeAtc } from './timecode.js';
@@ -31,8 +32,9 @@ function afdPackets(metas: readonly Meta[], video: VideoShape): AncPacket[] {
     const bar = metasNamed(metas, 'bar').find((meta) => meta.field === field);
     if (!afd && !bar) return [];
 
-    const wide = video.height > 576 ? 4 : 0;
-    const flags = bar ? (bar.letterbox ? LETTERBOX : PILLARBOX) : 0;
+    const wide = video.height > 576 || afd?.wide ? WIDE_FLAG : 0;
+    // DeckLink's source gives a bar meta of zeros for a packet that has no bar data.
+    const flags = bar && bar.first + bar.second > 0 ? (bar.letterbox ? LETTERBOX : PILLARBOX) : 0;
     const values = [bar?.first ?? 0, bar?.second ?? 0].flatMap((value) => [
       value >> 8,
       value & 0xff,

@@ -55,6 +55,11 @@ export function colorimetryOf({
   return Object.keys(NAMED).find((name) => NAMED[name] === text) ?? text;
 }
 
+/** The names to offer a colorimetry by. BT.2020 has one for each depth, and DeckLink lists one. */
+export function colorimetryNames(colorimetry: string | undefined): (string | undefined)[] {
+  return colorimetry === 'bt2020-10' ? [colorimetry, 'bt2020'] : [colorimetry];
+}
+
 /** Caps list the primaries as red, green, blue. */
 export function masteringFromCaps(caps: Structure): MasteringDisplay | undefined {
   const display = numbersIn(caps.string('mastering-display-info'));
