@@ -74,7 +74,8 @@ static void attach_caption(GstBuffer *buffer, const GstStructure *s) {
   if (size > 0) gst_buffer_add_video_caption_meta(buffer, get(s, "type"), data, size);
 }
 
-/* The label goes in last, since GStreamer would refuse some that a sink needs: see src/sync/data.ts. */
+/* The label goes in last, since GStreamer would refuse some that a sink needs: see
+ * src/sync/data.ts. */
 static void attach_timecode(GstBuffer *buffer, const GstStructure *s) {
   GstVideoTimeCodeMeta *meta = gst_buffer_add_video_time_code_meta_full(
       buffer, get(s, "numerator"), get(s, "denominator"), NULL, get(s, "flags"), get(s, "hours"), 0,
