@@ -17,10 +17,10 @@ export function elementsOf(bin: Bin): Element[] {
 
 export function sourcePadsOf(element: Element | null): Pad[] {
   const { Pad } = loadGst();
-  const pads: unknown[] = [];
+  const pads: Pad[] = [];
   element?.foreachSrcPad((_, pad) => pads.push(pad) > 0);
-  // node-gtk gives a pad its inherited methods only once the class has been named.
-  return pads.filter((pad) => pad instanceof Pad);
+  // node-gtk runs a callback in a context of its own, where its classes have no methods.
+  return pads.map((pad) => Object.setPrototypeOf(pad, Pad.prototype) as Pad);
 }
 
 /** Ends the streams of the elements that would go on after the pipeline's EOS. */

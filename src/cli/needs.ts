@@ -7,7 +7,7 @@ export const GET_CODEC = "Build SVT-JPEG-XS and GStreamer's svtjpegxs plugin: se
 export const GET_CARD =
   "Fit the card, install Blackmagic's Desktop Video driver, and stop any other program that uses it";
 export const GET_PLUGINS =
-  'sudo apt-get install gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad';
+  'sudo apt-get install gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad gstreamer1.0-libav gstreamer1.0-x';
 
 export function hasElement(factory: string): boolean {
   return loadGst().ElementFactory.find(factory) !== null;

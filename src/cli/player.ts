@@ -54,15 +54,6 @@ export class Player {
     return element ? statsOf(element) : undefined;
   }
 
-  /** The caps on an element's source pads `src_0`, `src_1` and so on, without their fields. */
-  mediaTypes(name: string): string[] {
-    const types = [];
-    for (let pad; (pad = this.pipeline.getByName(name)?.getStaticPad(`src_${types.length}`));) {
-      types.push(pad.getCurrentCaps()?.getStructure(0).getName() ?? '');
-    }
-    return types;
-  }
-
   /** Resolves at the end of the stream, and throws a Failure for an error. */
   async play(listener: Listener, atEnd?: () => void): Promise<void> {
     const { Gst, pipeline } = this;
@@ -88,8 +79,8 @@ export class Player {
     const { Gst, pipeline } = this;
     if (this.drainingSince !== undefined) return;
     this.drainingSince = performance.now();
-    pipeline.sendEvent(Gst.Event.newEos());
     endRepeaters(pipeline);
+    pipeline.sendEvent(Gst.Event.newEos());
 
     // A branch for a stream that never came would wait for its end for ever.
     for (let pad; (pad = pipeline.findUnlinkedPad(Gst.PadDirection.SINK));) {

@@ -3,6 +3,7 @@ import { register } from '../elements.js';
 import { DEFAULT_ADDRESS, nameAddress, parseAddress } from '../pipeline/address.js';
 import { describeFormat, parseFormat } from '../pipeline/format.js';
 import { MAPPINGS, type Mapping } from '../pipeline/mapping.js';
+import { isStill } from '../pipeline/media/description.js';
 import { probeMedia } from '../pipeline/media/probe.js';
 import { sendPipeline, type SendOptions } from '../pipeline/send.js';
 import { DEFAULT_FORMAT, sourceKindOf } from '../pipeline/sources.js';
@@ -19,8 +20,9 @@ export interface SendFlags extends Omit<SendOptions, 'mapping'>, LinkFlags {
 }
 
 /** What a file says of itself. */
-function optionsFor(path: string, { mapping, channels }: SendFlags): Partial<SendOptions> {
-  const program = probeFile(path);
+function optionsFor(path: string, flags: SendFlags): Partial<SendOptions> {
+  const { mapping, channels, loop, duration } = flags;
+  const program = probeFile(path, flags.program);
   if (program && mapping && mapping !== program.mapping) {
     throw new Refusal(
       `${path} is ${MAPPINGS[program.mapping].title}, and is sent as it is. Leave out --mapping.`,
@@ -29,11 +31,13 @@ function optionsFor(path: string, { mapping, channels }: SendFlags): Partial<Sen
   if (program)
     return {
       mapping: program.mapping,
+      recordedProgram: program.number,
       recording: channels === 0 ? { ...program.contents, audioPids: 0 } : program.contents,
     };
   if (bareKindOf(path))
     return bareKindOf(path) === 'codestreams' ? { mapping: mapping ?? 'tr07' } : {};
-  return { media: probeMedia(path) };
+  const media = probeMedia(path);
+  return { media, loop: loop ?? (isStill(media) && duration !== undefined) };
 }
 
 export async function send(flags: SendFlags): Promise<void> {

@@ -82,8 +82,11 @@ export class Canvas {
     this.verbatim = !this.tables && from.width === to.width && from.height === to.height;
   }
 
-  /** The even rows come from `top`, and the odd ones from `bottom`. */
-  draw(top: Frame, bottom: Frame): Block {
+  /**
+   * The even rows come from `top`, and the odd ones from `bottom`. With `swapsFields` the picture
+   * moves up one row, which turns either field order into the other.
+   */
+  draw(top: Frame, bottom: Frame, swapsFields: boolean): Block {
     const { from, to } = this;
     const block = Block.allocate(to.size);
     // Even margins keep each row in its field, and each pixel with its chroma.
@@ -99,7 +102,8 @@ export class Canvas {
       const stride = (to.strides[plane] ?? 0) / 2;
       if (bordered) samples.fill(black, start, start + stride * to.height);
       for (let row = 0; row < from.height; row++) {
-        const source = this.rowOf(row % 2 === 0 ? top : bottom, plane, row);
+        const shifted = row + 1 < from.height ? row + 1 : Math.max(row - 1, 0);
+        const source = this.rowOf(row % 2 === 0 ? top : bottom, plane, swapsFields ? shifted : row);
         const target = start + (above + row) * stride + left / share;
         this.copy(target, source, Math.ceil(from.width / share), this.tables?.[plane]);
       }

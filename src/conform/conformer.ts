@@ -18,7 +18,7 @@ import { Track } from './track.js';
 const TOLERANCE = 0.15;
 
 /** Sound that overhangs the picture by less is a codec's padding. For more, the picture is held. */
-const PADDING = 100 * MILLISECOND;
+const PADDING = 50 * MILLISECOND;
 
 /** How long a track may keep the picture waiting. */
 const PATIENCE = 2 * SECOND;
@@ -60,6 +60,7 @@ export class Conformer implements Processor<ConformStats> {
   /** How many periods all passes have given. */
   private periods = 0;
   private loops = 0;
+  private firstFrameTime: number | undefined;
   private waitingSince: number | undefined;
   private finished = false;
 
@@ -153,6 +154,8 @@ export class Conformer implements Processor<ConformStats> {
       this.pass.gaveBytes = true;
       return;
     }
+    if (this.settings.restamp && track.start === undefined && buffer.time !== undefined)
+      track.align(buffer.time, (this.firstFrameTime ??= buffer.time));
     const rate = rateOf(caps);
     const duration = buffer.duration ?? (rate ? periodOf(rate) : this.picture.period);
     this.frames.add(buffer, track.place(buffer.time, duration), caps);
@@ -171,8 +174,9 @@ export class Conformer implements Processor<ConformStats> {
   private lasts(time: number): boolean {
     const video = this.pass.track('video');
     const middle = time + this.picture.period / 2;
-    if (!video.ended || middle < video.end || this.pass.periods === 0 || this.settings.hold)
-      return true;
+    if (!video.ended || middle < video.end || this.pass.periods === 0) return true;
+    const { hold } = this.settings;
+    if (hold < 0 || middle - (this.pass.origin ?? 0) < hold * SECOND) return true;
     return this.pass.sounds.some(
       ({ end }) => end > video.end + PADDING && end > time + MILLISECOND,
     );
@@ -224,11 +228,13 @@ export class Conformer implements Processor<ConformStats> {
   }
 
   private endPass(): void {
-    if (this.pass.periods === 0 && !this.pass.gaveBytes)
+    const isEmpty = this.pass.periods === 0 && !this.pass.gaveBytes;
+    if (isEmpty && this.loops === 0)
       throw new Refusal(
         'The file has no whole frame that can be decoded. Check that it is complete.',
       );
-    if (this.settings.loop) {
+    // A source that has been told to end may give nothing more.
+    if (this.settings.loop && !isEmpty) {
       this.beginPass();
       this.loops++;
       this.host.rewind();

@@ -30,8 +30,19 @@ export const CONFORM_PROPERTIES = {
     default: false,
     blurb: 'Give each track on a pad of its own, whatever `channels` says',
   },
-  hold: { type: 'boolean', default: false, blurb: 'At the end, repeat the last frame for ever' },
+  hold: {
+    type: 'double',
+    default: 0,
+    min: -1,
+    max: 86_400,
+    blurb: 'Repeat the last frame until the input has lasted this many seconds (-1 = for ever)',
+  },
   loop: { type: 'boolean', default: false, blurb: 'At the end, go on from the start' },
+  restamp: {
+    type: 'boolean',
+    default: false,
+    blurb: "In a loop, give each pass's first frame the time that it had in the first pass",
+  },
 } as const satisfies Properties;
 
 export const CONFORM_STATS = {

@@ -29,6 +29,13 @@ export function rateOf(caps: Structure | undefined): Fraction | undefined {
   return rate?.numerator ? rate : undefined;
 }
 
+/** The field order of a frame, if it has fields. Its own flags count for more than its caps. */
+function orderOf({ caps, flags }: Frame): string | undefined {
+  if (caps.string('interlace-mode') === 'progressive') return undefined;
+  if (!(flags & BufferFlag.interlaced)) return caps.string('field-order');
+  return flags & BufferFlag.topFieldFirst ? 'top-field-first' : 'bottom-field-first';
+}
+
 export class PictureOutput {
   private readonly wanted: Structure;
   private rate: Fraction | undefined;
@@ -75,7 +82,10 @@ export class PictureOutput {
 
     if (last?.top !== top || last.bottom !== bottom) {
       last?.block?.release();
-      const block = canvas?.verbatim && top === bottom ? undefined : canvas?.draw(top, bottom);
+      const order = output.string('field-order');
+      const swaps = order !== undefined && (orderOf(first) ?? order) !== order;
+      const asItIs = canvas?.verbatim && top === bottom && !swaps;
+      const block = asItIs ? undefined : canvas?.draw(top, bottom, swaps);
       this.last = { top, bottom, block };
     }
     const block = this.last?.block;

@@ -17,6 +17,7 @@ export class Track {
   absent = false;
 
   private joinsPassed = 0;
+  private offset = 0;
 
   /** @param joins What to add to the timestamps after each join. All tracks share it, and so stay in sync. */
   constructor(private readonly joins: number[]) {}
@@ -32,15 +33,20 @@ export class Track {
     let time = timestamp === undefined ? Math.max(end, 0) : timestamp + this.shift;
     if (this.start !== undefined && (time < end - JOIN_BACK || time > this.reached + JOIN_AHEAD)) {
       const before = this.shift;
-      joins[this.joinsPassed] ??= before + end - time;
+      joins[this.joinsPassed] ??= before - this.offset + end - time;
       this.joinsPassed++;
       time += this.shift - before;
     }
     this.start ??= time;
-    this.end = time + duration;
+    this.end = Math.max(end, time + duration);
     this.reached = this.end;
     this.absent = false;
     return time;
+  }
+
+  /** Moves all its timestamps, so that this one stands for that time. */
+  align(timestamp: number, time: number): void {
+    this.offset = time - timestamp;
   }
 
   /** Notes that there is nothing until this time. */
@@ -49,6 +55,6 @@ export class Track {
   }
 
   private get shift(): number {
-    return this.joins[this.joinsPassed - 1] ?? 0;
+    return this.offset + (this.joins[this.joinsPassed - 1] ?? 0);
   }
 }

@@ -8,7 +8,7 @@ import { barsChains, identChains, STILL, type LineUpOptions } from './line-up.js
 import type { Contents } from './mapping.js';
 import { mediaChains, type MediaOptions } from './media/chains.js';
 import { element, type Chain } from './pipeline.js';
-import { bareFileChains, bareKindOf, replayChains } from './stored.js';
+import { bareFileChains, bareKindOf, replayChains, type StoredOptions } from './stored.js';
 
 export { STILL };
 
@@ -17,7 +17,7 @@ export const DEFAULT_FORMAT = '720p50';
 /** The names of the elements that may go on after EOS, and must be ended at their source pads. */
 export const ENDLESS = [STILL, CONFORM];
 
-export interface SourceOptions extends CaptureOptions, LineUpOptions, MediaOptions {
+export interface SourceOptions extends CaptureOptions, LineUpOptions, MediaOptions, StoredOptions {
   /** `bars`, `ident`, `decklink`, `decklink:1`, or a file's path. The default is bars. */
   readonly source?: string | undefined;
   /** As `parseFormat` takes it. A media file is converted to it. */

@@ -8,8 +8,10 @@ import { capsFieldsOf, type Format } from './format.js';
 import { handOn, MAPPINGS, type Contents } from './mapping.js';
 import { chain, configured, element, type Chain, type Link } from './pipeline.js';
 
-interface StoredOptions extends EncodingOptions, ConformOptions {
+export interface StoredOptions extends EncodingOptions, ConformOptions {
   readonly source?: string | undefined;
+  /** Which program of a recording to send, where it has several. */
+  readonly recordedProgram?: number | undefined;
 }
 
 /** What kind of file has no header to give its format. */
@@ -61,7 +63,10 @@ export function bareFileChains(
 
 export function replayChains(options: StoredOptions, file: Link, contents: Contents): Chain[] {
   const { source = '', mapping, loop, channels } = options;
-  const receiver = configured(MAPPINGS[mapping].receiver, 'receiver', { 'anc-metas': false });
+  const receiver = configured(MAPPINGS[mapping].receiver, 'receiver', {
+    'anc-metas': false,
+    'program-number': options.recordedProgram,
+  });
   const reading = chain('The recording, taken apart', file, receiver);
   if (!loop && !channels) return [reading, ...handOn(contents)];
   if (!contents.video)

@@ -7,7 +7,8 @@ import { CONFORM, conformed, conformer, type ConformOptions } from '../conform.j
 import type { Format } from '../format.js';
 import { chain, element, type Chain, type Link } from '../pipeline.js';
 import { PLANAR, planConversion, type Conversion } from './conversion.js';
-import type { Media } from './description.js';
+import { DECODED_OR_DETOURED, detourFor } from './detours.js';
+import { isStill, type Media } from './description.js';
 
 export interface MediaOptions extends EncodingOptions, ConformOptions {
   /**
@@ -26,6 +27,9 @@ const AS_DESCRIBED: Conversion = {
 /** Streams lie seconds apart in some files, and all that is between them must be held. */
 const READ_AHEAD = { 'max-size-bytes': 128 * MIB, 'max-size-time': 10 * SECOND };
 
+/** How long a photograph is sent, unless it loops. */
+const STILL_SECONDS = 5;
+
 export function mediaChains(
   options: MediaOptions,
   file: Link,
@@ -40,9 +44,12 @@ export function mediaChains(
   const { links, caps, warnings } = media
     ? planConversion(media.video, mapping, format)
     : AS_DESCRIBED;
-  const picture = media ? [`file.${media.video.pad}`] : ['file.', 'video/x-raw'];
+  const picture = media
+    ? [`file.${media.video.pad}`, ...detourFor(media.video.kind)]
+    : ['file.', 'video/x-raw'];
   const all = media?.tracks.map((pad) => [`file.${pad}`]) ?? [['file.', 'audio/x-raw']];
   const tracks = channels === 0 ? [] : all;
+  const stillTime = options.loop ? -1 : STILL_SECONDS;
   const hasSound = tracks.length > 0 || Boolean(channels);
 
   return [
@@ -50,7 +57,7 @@ export function mediaChains(
       ...chain(
         'Anything that GStreamer decodes',
         file,
-        element('decodebin', { name: 'file', ...READ_AHEAD }),
+        element('decodebin', { name: 'file', caps: media && DECODED_OR_DETOURED, ...READ_AHEAD }),
       ),
       warnings: [...(media?.warnings ?? []), ...warnings],
     },
@@ -71,7 +78,7 @@ export function mediaChains(
         `${CONFORM}.track_${n}`,
       ),
     ),
-    conformer(options, { caps, hold: media && !media.video.rate ? true : undefined }),
+    conformer(options, { caps, hold: isStill(media) ? stillTime : undefined, restamp: options.loop && media?.video.fragmented ? true : undefined }),
     ...conformed(encoding(options), hasSound ? 1 : 0),
   ];
 }

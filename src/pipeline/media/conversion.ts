@@ -5,10 +5,14 @@ import { colorimetryOf } from '../../tr07/colour.js';
 import type { Format } from '../format.js';
 import type { Mapping } from '../mapping.js';
 import { element, type Link } from '../pipeline.js';
-import type { MediaVideo, Scan } from './description.js';
+import { usualFieldOrder, type MediaVideo, type Scan } from './description.js';
 
-/** What `sdiconform` draws from. A converter picks the one with the depth of its input. */
+/** What `sdiconform` draws from. It widens 8 bits exactly, where a converter makes white 943. */
 export const PLANAR = 'video/x-raw,format={I422_10LE,Y42B}';
+const SHALLOW = 'video/x-raw,format=Y42B';
+
+/** IMX has these lines of vertical blanking above its picture. */
+const IMX_BLANKING = 32;
 
 const STILL_RATE = { numerator: 25, denominator: 1 };
 const SQUARE = { numerator: 1, denominator: 1 };
@@ -38,11 +42,21 @@ function even(value: number): number {
 }
 
 function isSd({ width, height }: Size): boolean {
-  return (width === 720 || width === 704) && [480, 486, 512, 576, 608].includes(height);
+  return (width === 720 || width === 704) && [480, 486, 576].includes(height);
 }
 
 function shapeOf({ width, height, pixelAspect }: Raster): number {
   return (width * pixelAspect.numerator) / (height * pixelAspect.denominator);
+}
+
+/** The file's shape is that of the picture without the blanking. */
+function withoutBlanking(video: MediaVideo): MediaVideo {
+  if (video.width !== 720 || ![512, 608].includes(video.height) || video.scan === 'progressive')
+    return video;
+  const height = video.height - IMX_BLANKING;
+  const { numerator, denominator } = video.pixelAspect;
+  const pixelAspect = { numerator: numerator * height, denominator: denominator * video.height };
+  return { ...video, height, pixelAspect };
 }
 
 function upright({ width, height, pixelAspect, orientation }: MediaVideo): Raster {
@@ -108,8 +122,7 @@ function colourFor(source: Colour, frame: Size, mapping: Mapping, converts: bool
 }
 
 function scanOf(format: Format): Scan {
-  if (!format.interlaced) return 'progressive';
-  return [480, 486].includes(format.height) ? 'bottom-field-first' : 'top-field-first';
+  return format.interlaced ? usualFieldOrder(format.height) : 'progressive';
 }
 
 function scanFields(scan: Scan): string {
@@ -125,16 +138,18 @@ function fraction({ numerator, denominator }: Fraction): string {
 }
 
 export function planConversion(
-  video: MediaVideo,
+  stored: MediaVideo,
   mapping: Mapping,
   format: Format | undefined,
 ): Conversion {
+  const video = withoutBlanking(stored);
+  const blanking = stored.height - video.height;
   const source = upright(video);
   const { frame, picture } = layOut(source, format);
   const rate = format?.rate ?? video.rate ?? STILL_RATE;
   const scan = format ? scanOf(format) : video.orientation ? 'progressive' : video.scan;
   const keepsFields =
-    scan === video.scan &&
+    scan !== 'progressive' &&
     !video.orientation &&
     picture.height === source.height &&
     periodOf(rate) === periodOf(video.rate ?? rate);
@@ -146,13 +161,15 @@ export function planConversion(
   const between = from.matrix === to.matrix ? from : to;
   const narrowed = from.fullRange && !to.fullRange && from.matrix !== RGB;
   const convert = element('videoconvert', { dither: 'none', 'n-threads': 0 });
+  const planar = video.deep && !deinterlaces ? PLANAR : SHALLOW;
   const tff = video.scan === 'top-field-first' ? 'tff' : 'bff';
 
   return {
     links: [
       element('capssetter', { caps: `video/x-raw,${scanFields(video.scan)},${colourField(from)}` }),
+      ...(blanking ? [element('videocrop', { top: blanking })] : []),
       ...(deinterlaces
-        ? [convert, element('deinterlace', { mode: 'interlaced', method: 'yadif', tff })]
+        ? [convert, planar, element('deinterlace', { mode: 'interlaced', method: 'greedyh', tff })]
         : []),
       ...(video.orientation ? [convert, element('videoflip', { 'video-direction': 'auto' })] : []),
       element('videoconvertscale', {
@@ -160,7 +177,7 @@ export function planConversion(
         method: 'catrom',
         'add-borders': false,
       }),
-      `${PLANAR},width=${picture.width},height=${picture.height},${colourField(between)}`,
+      `${planar},width=${picture.width},height=${picture.height},${colourField(between)}`,
     ],
     caps: [
       `video/x-raw,format=I422_10LE,width=${frame.width},height=${frame.height}`,
@@ -168,10 +185,12 @@ export function planConversion(
       scanFields(scan),
       colourField(to),
     ].join(),
-    warnings: narrowed
-      ? [
-          `The file is full range, which ${format ? 'SDI formats do not use' : 'RDD 37 cannot signal'}. Its levels are converted to video range.`,
-        ]
-      : [],
+    warnings: [
+      narrowed &&
+        `The file is full range, which ${format ? 'SDI formats do not use' : 'RDD 37 cannot signal'}. Its levels are converted to video range.`,
+      video.deep && deinterlaces && 'The file is deinterlaced for this format, which keeps only 8 of its bits.',
+      blanking > 0 &&
+        `The top ${blanking} lines are taken for the vertical blanking of IMX, and are left out.`,
+    ].filter((warning) => warning !== false),
   };
 }

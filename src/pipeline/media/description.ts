@@ -7,6 +7,10 @@ export type Scan = 'progressive' | 'top-field-first' | 'bottom-field-first';
 export interface MediaVideo {
   /** The pad of `decodebin` that gives it. */
   readonly pad: string;
+  /** The name of that pad's caps: `video/x-raw`, unless `decodebin` leaves the picture coded. */
+  readonly kind: string;
+  /** Whether it has more than 8 bits. */
+  readonly deep: boolean;
   readonly width: number;
   readonly height: number;
   readonly pixelAspect: Fraction;
@@ -16,6 +20,8 @@ export interface MediaVideo {
   readonly colour: Colour;
   /** GStreamer's `image-orientation` tag, if the picture must be turned or mirrored. */
   readonly orientation: string | undefined;
+  /** Whether it is fragmented MP4, whose frames GStreamer stamps late after a seek. */
+  readonly fragmented: boolean;
 }
 
 export interface Media {
@@ -24,4 +30,12 @@ export interface Media {
   readonly tracks: readonly string[];
   /** Sentences that say which of its streams are not sent. */
   readonly warnings: readonly string[];
+}
+
+export function isStill(media: Media | undefined): boolean {
+  return media !== undefined && media.video.rate === undefined;
+}
+
+export function usualFieldOrder(height: number): Scan {
+  return [480, 486].includes(height) ? 'bottom-field-first' : 'top-field-first';
 }

@@ -6,8 +6,9 @@ import { Refusal } from '../../refusal.js';
 import { SECOND } from '../../time.js';
 import { colourFromCaps } from '../../tr07/colour.js';
 import { chain, element, Pipeline } from '../pipeline.js';
-import type { Media, MediaVideo, Scan } from './description.js';
-import { saysFullRange } from './mp4-range.js';
+import { usualFieldOrder, type Media, type MediaVideo, type Scan } from './description.js';
+import { DECODED_OR_DETOURED, detourFor } from './detours.js';
+import { quickTimeLabels } from './quicktime.js';
 import { constantRate } from './rate.js';
 
 type Gst = ReturnType<typeof loadGst>;
@@ -73,13 +74,13 @@ function orientationAt(sink: Element): string | undefined {
   return undefined;
 }
 
-/** Decodes the picture on this pad of `decodebin`, or the first that there is. */
-function decode(path: string, pad = ''): Findings {
+/** Decodes this picture, or the first that `decodebin` decodes. */
+function decode(path: string, picture?: Stream): Findings {
   const Gst = loadGst();
   const reading = chain(
     '',
     element('filesrc', { location: path }),
-    element('decodebin', { name: 'file' }),
+    element('decodebin', { name: 'file', caps: DECODED_OR_DETOURED }),
   );
   const appsink = element('appsink', {
     name: 'sink',
@@ -87,7 +88,8 @@ function decode(path: string, pad = ''): Findings {
     'max-buffers': 1,
     'wait-on-eos': false,
   });
-  const description = new Pipeline([reading, chain('', `file.${pad}`, 'video/x-raw', appsink)]);
+  const start = picture ? [`file.${picture.pad}`, ...detourFor(picture.caps.name)] : ['file.'];
+  const description = new Pipeline([reading, chain('', start, 'video/x-raw', appsink)]);
   const pipeline = Gst.parseLaunch(String(description)) as InstanceType<Gst['Pipeline']>;
   const sink = pipeline.getByName('sink');
   const findings: Findings = { streams: [], frames: [], undecodable: [] };
@@ -112,47 +114,64 @@ function decode(path: string, pad = ''): Findings {
   return findings;
 }
 
-/** Decoders often leave the caps at `mixed`, or even at `progressive`, and flag each frame. */
-function scanOf(caps: Structure, { frames }: Findings): Scan {
-  const order = caps.string('field-order');
+/**
+ * A decoder's flags on each frame come first, since its caps often say only `mixed`. A stream that
+ * may be interlaced is taken to be so, even if it starts with progressive frames.
+ */
+function scanOf(caps: Structure, { frames }: Findings, labelled: Scan | undefined): Scan {
   const flagged = frames.find(({ flags }) => flags & BufferFlag.interlaced);
-  if (!flagged && caps.string('interlace-mode') !== 'interleaved') return 'progressive';
-  if (!flagged && (order === 'top-field-first' || order === 'bottom-field-first')) return order;
-  const { flags = 0 } = flagged ?? frames[0] ?? {};
-  return flags & BufferFlag.topFieldFirst ? 'top-field-first' : 'bottom-field-first';
+  if (flagged)
+    return flagged.flags & BufferFlag.topFieldFirst ? 'top-field-first' : 'bottom-field-first';
+  if ((caps.string('interlace-mode') ?? 'progressive') === 'progressive')
+    return labelled ?? 'progressive';
+  const order = caps.string('field-order');
+  if (order === 'top-field-first' || order === 'bottom-field-first') return order;
+  return labelled ?? usualFieldOrder(caps.number('height') ?? 0);
+}
+
+function isPicture({ caps }: Stream): boolean {
+  return caps.name === 'video/x-raw' || detourFor(caps.name).length > 0;
 }
 
 function moves({ caps }: Stream): boolean {
   return Boolean(caps.fraction('framerate')?.numerator);
 }
 
-function videoOf(path: string, pad: string, caps: Structure, findings: Findings): MediaVideo {
+function videoOf(path: string, stream: Stream, caps: Structure, findings: Findings): MediaVideo {
+  const { pad } = stream;
+  const labels = quickTimeLabels(path);
+  const format = caps.string('format') ?? '';
   const declared = moves({ pad, caps }) ? caps.fraction('framerate') : undefined;
   const times = findings.frames.map(({ time }) => time);
   const colour = colourFromCaps(
     caps.with({ colorimetry: caps.string('colorimetry') ?? '0:0:0:0' }),
   );
-  const isRgb = /RGB|BGR|GBR|r210/.test(caps.string('format') ?? '');
+  const isRgb = /RGB|BGR|GBR|r210/.test(format);
   return {
     pad,
+    kind: stream.caps.name,
+    deep: /_1\d[LB]E|[vrY][24]1\d|P01\d|GRAY1|64|UYVP/.test(format),
     width: caps.number('width') ?? 0,
     height: caps.number('height') ?? 0,
     pixelAspect: caps.fraction('pixel-aspect-ratio') ?? { numerator: 1, denominator: 1 },
     rate: declared || times.length > 1 ? constantRate(declared, times) : undefined,
-    scan: scanOf(caps, findings),
+    scan: scanOf(caps, findings, labels.fieldOrder),
     colour: {
       ...colour,
       matrix: isRgb ? 0 : colour.matrix,
-      fullRange: colour.fullRange || saysFullRange(path),
+      fullRange: colour.fullRange || labels.fullRange,
     },
     orientation: findings.orientation,
+    fragmented: labels.fragmented,
   };
 }
 
-function whyNoVideo({ streams, undecodable, error = '' }: Findings): string {
+function whyNoVideo(path: string, { streams, undecodable, error = '' }: Findings): string {
+  if (/\.(dv|dif)$/i.test(path))
+    return 'GStreamer reads bare DV only at 25 Mbit/s, and finds none. If it is DVCPRO 50 or HD, wrap it: ffmpeg -i clip.dv -c copy clip.mov';
   if (undecodable.length > 0)
-    return `GStreamer finds no video in it that it can decode: it has nothing for ${undecodable.join(', ')}. To get more decoders: ${GET_DECODERS}`;
-  if (streams.length > 0 && streams.every(({ caps }) => caps.name !== 'video/x-raw'))
+    return `GStreamer finds no video in it that it can decode: it has nothing for ${undecodable.join(', ')}. Convert the file with FFmpeg, or get more decoders: ${GET_DECODERS}`;
+  if (streams.length > 0 && !streams.some(isPicture))
     return 'GStreamer finds no video in it, and a link needs a picture. Give a video file.';
   const said = /^(Internal data stream error|$)/.test(error)
     ? ''
@@ -162,7 +181,7 @@ function whyNoVideo({ streams, undecodable, error = '' }: Findings): string {
 
 function leftOut(streams: readonly Stream[], { undecodable }: Findings): string[] {
   const others = streams.filter(({ caps }) => !/^(video|audio)\//.test(caps.name));
-  const pictures = streams.filter((stream) => stream.caps.name === 'video/x-raw' && moves(stream));
+  const pictures = streams.filter((stream) => isPicture(stream) && moves(stream));
   return [
     ...undecodable.map(
       (name) =>
@@ -181,14 +200,16 @@ function leftOut(streams: readonly Stream[], { undecodable }: Findings): string[
 export function probeMedia(path: string): Media {
   let findings = decode(path);
   const { streams } = findings;
-  const pictures = streams.filter(({ caps }) => caps.name === 'video/x-raw');
+  const pictures = streams.filter(isPicture);
   // Cover art may come before the video.
   const picture = pictures.find(moves) ?? pictures[0];
-  if (picture && picture !== pictures[0]) findings = decode(path, picture.pad);
-  if (!picture || !findings.caps) throw new Refusal(`Cannot send ${path}. ${whyNoVideo(findings)}`);
+  if (picture && picture !== streams.find(({ caps }) => caps.name === 'video/x-raw'))
+    findings = decode(path, picture);
+  if (!picture || !findings.caps)
+    throw new Refusal(`Cannot send ${path}. ${whyNoVideo(path, findings)}`);
 
   return {
-    video: videoOf(path, picture.pad, findings.caps, findings),
+    video: videoOf(path, picture, findings.caps, findings),
     tracks: streams.filter(({ caps }) => caps.name === 'audio/x-raw').map(({ pad }) => pad),
     warnings: leftOut(streams, findings),
   };
