@@ -78,7 +78,11 @@ export function mediaChains(
         `${CONFORM}.track_${n}`,
       ),
     ),
-    conformer(options, { caps, hold: isStill(media) ? stillTime : undefined, restamp: options.loop && media?.video.fragmented ? true : undefined }),
+    conformer(options, {
+      caps,
+      hold: isStill(media) ? stillTime : undefined,
+      restamp: options.loop && media?.video.fragmented ? true : undefined,
+    }),
     ...conformed(encoding(options), hasSound ? 1 : 0),
   ];
 }

@@ -188,7 +188,9 @@ export function planConversion(
     warnings: [
       narrowed &&
         `The file is full range, which ${format ? 'SDI formats do not use' : 'RDD 37 cannot signal'}. Its levels are converted to video range.`,
-      video.deep && deinterlaces && 'The file is deinterlaced for this format, which keeps only 8 of its bits.',
+      video.deep &&
+        deinterlaces &&
+        'The file is deinterlaced for this format, which keeps only 8 of its bits.',
       blanking > 0 &&
         `The top ${blanking} lines are taken for the vertical blanking of IMX, and are left out.`,
     ].filter((warning) => warning !== false),

@@ -34,7 +34,12 @@ function readAt(file: number, position: number, size: number): Buffer {
   return bytes;
 }
 
-function* boxesAt(path: readonly string[], file: number, start: number, end: number): Generator<Buffer> {
+function* boxesAt(
+  path: readonly string[],
+  file: number,
+  start: number,
+  end: number,
+): Generator<Buffer> {
   if (path.length === 0) {
     yield readAt(file, start, Math.min(end - start, LONGEST_DESCRIPTION));
     return;
