@@ -23,13 +23,11 @@ groups:
           summary: '{{ $labels.instance }} counted {{ $labels.fault }} in the last minute.'
 
       - alert: SdiPathDown
-        expr: >-
-          (sdi_ts_sink_rate == 0 or sdi_ts_backup_rate == 0)
-          and sdi_ts_sink_rate + sdi_ts_backup_rate > 0 and sdi_ts_paths == 2
+        expr: sdi_ts_path_up == 0 and ignoring (path) sdi_ts_healthy == 1
         for: 15s
         labels: { severity: warning }
         annotations:
-          summary: '{{ $labels.instance }} runs on one of its two paths. Mend the other.'
+          summary: '{{ $labels.instance }} has lost the path {{ $labels.path }}, and runs on the other.'
 
       - alert: SdiFecRepairing
         expr: rate(sdi_ts_recovered_total[5m]) / rate(sdi_ts_received_total[5m]) > 0.001

@@ -9,9 +9,7 @@ tests:
       - { series: 'up{job="sdi-ts", instance="a"}', values: 1x80 }
       - { series: 'sdi_ts_healthy{instance="a"}', values: 1x80 }
       - { series: 'sdi_ts_faults_total{instance="a", fault="frames-lost"}', values: 3x80 }
-      - { series: 'sdi_ts_sink_rate{instance="a"}', values: 1e9x80 }
-      - { series: 'sdi_ts_backup_rate{instance="a"}', values: 0x80 }
-      - { series: 'sdi_ts_paths{instance="a"}', values: 1x80 }
+      - { series: 'sdi_ts_path_up{instance="a", path="main"}', values: 1x80 }
     promql_expr_test:
       - { expr: ALERTS, eval_time: 6m, exp_samples: [] }
 
@@ -22,9 +20,10 @@ tests:
       - { series: 'sdi_ts_healthy{instance="unplugged"}', values: 1 0x80 }
       - { series: 'sdi_ts_black{instance="unplugged"}', values: 0 1x80 }
       - { series: 'sdi_ts_faults_total{instance="lossy", fault="frames-lost"}', values: 0x70 1x10 }
-      - { series: 'sdi_ts_sink_rate{instance="halved"}', values: 1e9x80 }
-      - { series: 'sdi_ts_backup_rate{instance="halved"}', values: 0x80 }
-      - { series: 'sdi_ts_paths{instance="halved"}', values: 2x80 }
+      - { series: 'sdi_ts_path_up{instance="unplugged", path="main"}', values: 1 0x80 }
+      - { series: 'sdi_ts_healthy{instance="halved"}', values: 1x80 }
+      - { series: 'sdi_ts_path_up{instance="halved", path="main"}', values: 1x80 }
+      - { series: 'sdi_ts_path_up{instance="halved", path="backup"}', values: 0x80 }
       - { series: 'sdi_ts_received_total{instance="mended"}', values: 0+100000x80 }
       - { series: 'sdi_ts_recovered_total{instance="mended"}', values: 0+1000x80 }
       - { series: 'sdi_ts_healthy{instance="dark"}', values: 1x80 }
