@@ -5,8 +5,9 @@
 /* A read-only part of other memory. Unlike what gst_memory_share() gives, it can be moved. */
 typedef struct {
   GstMemory memory;
-  GstMemory *whole; /* NULL while it is spare */
-  guint8 *data;     /* of the whole */
+  GstMemory *whole;
+  guint8 *data;  /* of the whole */
+  gboolean kept; /* by downstream, past the push: only then does it hold a reference to the whole */
 } Piece;
 
 G_DECLARE_FINAL_TYPE(SditsPieces, sdits_pieces, SDITS, PIECES, GstAllocator)
@@ -29,8 +30,9 @@ static GstMemory *share(GstMemory *memory, gssize offset, gssize size) {
 }
 
 static void free_piece(GstAllocator *allocator, GstMemory *memory) {
-  g_clear_pointer(&((Piece *)memory)->whole, gst_memory_unref);
-  g_free(memory);
+  Piece *piece = (Piece *)memory;
+  if (piece->kept) gst_memory_unref(piece->whole);
+  g_free(piece);
 }
 
 static void sdits_pieces_init(SditsPieces *self) {
@@ -60,53 +62,62 @@ static GstBuffer *spare_new(void) {
 
 static Piece *piece_of(GstBuffer *buffer) { return (Piece *)gst_buffer_peek_memory(buffer, 0); }
 
-/* Those that downstream has kept are left to it. */
-static void take_back(GPtrArray *spares, guint count) {
-  while (count-- > 0) {
-    GstBuffer *buffer = spares->pdata[count];
+static gboolean is_shared(gpointer object) { return GST_MINI_OBJECT_REFCOUNT_VALUE(object) > 1; }
+
+static void leave_to_downstream(Piece *piece) {
+  gst_memory_ref(piece->whole);
+  piece->kept = TRUE;
+}
+
+/* Takes the list, and returns what can be used again: NULL if downstream has kept it all. */
+static GstBufferList *take_back(GstBufferList *list) {
+  gboolean whole_list = is_shared(list);
+  for (guint i = gst_buffer_list_length(list); i-- > 0;) {
+    GstBuffer *buffer = gst_buffer_list_get(list, i);
     Piece *piece = piece_of(buffer);
-    if (GST_MINI_OBJECT_REFCOUNT_VALUE(buffer) == 1 && GST_MINI_OBJECT_REFCOUNT_VALUE(piece) == 1)
-      g_clear_pointer(&piece->whole, gst_memory_unref);
-    else
-      g_ptr_array_remove_index_fast(spares, count);
+    if (!whole_list && !is_shared(buffer) && !is_shared(piece)) continue;
+    leave_to_downstream(piece);
+    if (!whole_list) gst_buffer_list_remove(list, i, 1);
   }
+  if (whole_list) gst_clear_buffer_list(&list);
+  return list;
 }
 
 G_DEFINE_QUARK(sdits_spares, spares)
 
-static GPtrArray *spares_of(GstPad *pad) {
-  GPtrArray *spares = g_object_get_qdata(G_OBJECT(pad), spares_quark());
-  if (spares) return spares;
-  spares = g_ptr_array_new_with_free_func((GDestroyNotify)gst_buffer_unref);
-  g_object_set_qdata_full(G_OBJECT(pad), spares_quark(), spares, (GDestroyNotify)g_ptr_array_unref);
-  return spares;
+/* The pad's list from the last time, made this long. */
+static GstBufferList *take_spares(GstPad *pad, guint count) {
+  GstBufferList *list = g_object_steal_qdata(G_OBJECT(pad), spares_quark());
+  if (!list) list = gst_buffer_list_new_sized(count);
+  guint length = gst_buffer_list_length(list);
+  if (length > count) gst_buffer_list_remove(list, count, length - count);
+  for (; length < count; length++) gst_buffer_list_add(list, spare_new());
+  return list;
 }
 
 GstFlowReturn sdits_push_pieces(GstPad *pad, GstBuffer *run) {
-  GPtrArray *spares = spares_of(pad);
   g_autoptr(GstBuffer) owned = run;
   GstMapInfo whole; /* system memory, which stays where it is when unmapped */
   if (!gst_buffer_map(run, &whole, GST_MAP_READ)) return GST_FLOW_ERROR;
 
   gsize stride = sdits_run_get_stride(run);
   guint count = (whole.size + stride - 1) / stride;
-  while (spares->len < count) g_ptr_array_add(spares, spare_new());
-
-  GstBufferList *list = gst_buffer_list_new_sized(count);
+  GstBufferList *list = take_spares(pad, count);
   for (guint i = 0; i < count; i++) {
-    GstBuffer *buffer = spares->pdata[i];
+    GstBuffer *buffer = gst_buffer_list_get(list, i);
     Piece *piece = piece_of(buffer);
-    piece->whole = gst_memory_ref(whole.memory);
+    piece->whole = whole.memory;
     piece->data = whole.data;
     piece->memory.maxsize = whole.size;
     piece->memory.offset = i * stride;
     piece->memory.size = MIN(stride, whole.size - i * stride);
     sdits_run_stamp(run, i, count, buffer);
-    gst_buffer_list_add(list, gst_buffer_ref(buffer));
   }
-  gst_buffer_unmap(run, &whole);
 
-  GstFlowReturn flow = gst_pad_push_list(pad, list);
-  take_back(spares, count);
+  /* While this holds the list too, neither it nor its buffers are writable. */
+  GstFlowReturn flow = gst_pad_push_list(pad, gst_buffer_list_ref(list));
+  g_object_set_qdata_full(G_OBJECT(pad), spares_quark(), take_back(list),
+                          (GDestroyNotify)gst_mini_object_unref);
+  gst_buffer_unmap(run, &whole);
   return flow;
 }
