@@ -43,6 +43,8 @@ export class Picture {
   /** The first atom that is left to the plain packer, and where it lies on the wire. */
   private readonly rest: number;
   private readonly restBit: number;
+  /** Whether the kernels write every byte of a row. */
+  private readonly filled: boolean;
 
   constructor(
     private readonly pixels: PixelFormat,
@@ -56,6 +58,11 @@ export class Picture {
     this.groups = kernels ? Math.floor(this.atoms / kernels.atoms) : 0;
     this.rest = this.groups * (kernels?.atoms ?? 0);
     this.restBit = this.rest * this.atomSize * depth;
+    this.filled =
+      this.rest === this.atoms &&
+      pixels.planes.every(
+        ({ length }, plane) => pixels.storage.size(this.atoms * length) === layout.strides[plane],
+      );
   }
 
   /** Where a row starts, if rows are in wire order and follow each other without a gap. */
@@ -67,16 +74,30 @@ export class Picture {
 
   /** Puts a row on the wire, `bit` bits after `wire`. May write one byte too many. */
   packRow(row: number, wire: number, bit: number): void {
-    const { kernels, storage, planes, depth } = this.pixels;
-    kernels?.pack(
+    this.pixels.kernels?.pack(
       wire + bit / 8,
       this.groups,
       this.rowAt(0, row),
       this.rowAt(1, row),
       this.rowAt(2, row),
     );
-    if (this.rest === this.atoms) return;
+    if (this.rest < this.atoms) this.packRest(row, wire, bit);
+  }
 
+  /** Fills a row from the wire, and clears the padding up to the stride. */
+  unpackRow(row: number, wire: number, bit: number): void {
+    this.pixels.kernels?.unpack(
+      wire + bit / 8,
+      this.groups,
+      this.rowAt(0, row),
+      this.rowAt(1, row),
+      this.rowAt(2, row),
+    );
+    if (!this.filled) this.unpackRest(row, wire, bit);
+  }
+
+  private packRest(row: number, wire: number, bit: number): void {
+    const { storage, planes, depth } = this.pixels;
     const count = (this.atoms - this.rest) * this.atomSize;
     planes.forEach((positions, plane) => {
       const address = this.rowAt(plane, row);
@@ -88,17 +109,8 @@ export class Picture {
     writeSamples(wire, bit + this.restBit, samples.subarray(0, count), depth);
   }
 
-  /** Fills a row from the wire, and clears the padding up to the stride. */
-  unpackRow(row: number, wire: number, bit: number): void {
-    const { kernels, storage, planes, depth } = this.pixels;
-    kernels?.unpack(
-      wire + bit / 8,
-      this.groups,
-      this.rowAt(0, row),
-      this.rowAt(1, row),
-      this.rowAt(2, row),
-    );
-
+  private unpackRest(row: number, wire: number, bit: number): void {
+    const { storage, planes, depth } = this.pixels;
     const count = (this.atoms - this.rest) * this.atomSize;
     if (count > 0) readSamples(wire, bit + this.restBit, samples.subarray(0, count), depth);
     planes.forEach((positions, plane) => {
