@@ -69,8 +69,16 @@ static void query_size(SditsElement *self, SditsPad *pad) {
     gst_query_parse_seeking(query, NULL, &seekable, NULL, NULL);
   if (!seekable || !gst_pad_peer_query_duration(GST_PAD(pad), GST_FORMAT_BYTES, &size)) return;
 
+  g_autoptr(GstQuery) where = gst_query_new_uri();
+  g_autofree gchar *uri = NULL;
+  if (gst_pad_peer_query(GST_PAD(pad), where)) gst_query_parse_uri(where, &uri);
+
   SDITS_LOCKED(self);
-  if (!pad->live) self->input_size = size;
+  if (pad->live) return;
+  self->input_size = size;
+  if (uri)
+    sdits_element_tell_worker(self,
+                              gst_structure_new("input-uri", "uri", G_TYPE_STRING, uri, NULL));
 }
 
 static GstFlowReturn receive(SditsElement *self, SditsPad *pad, GstBuffer *single,

@@ -10,6 +10,7 @@ import {
   type SettingsOf,
   type Properties,
 } from './definition.js';
+import { InputFile } from './input-file.js';
 import { statsStructure } from './manifest.js';
 import { parseMeta, type Meta } from './metas.js';
 import type { InputBuffer, Processor } from './processor.js';
@@ -153,6 +154,9 @@ export class Dispatcher {
         break;
       case 'seek':
         processor.seek?.(control.number('start') ?? 0, control.number('stop'));
+        break;
+      case 'input-uri':
+        this.host.inputFile = new InputFile(control.string('uri') ?? '');
         break;
       case 'reread':
         this.host.rereads--;

@@ -104,6 +104,8 @@ export interface Host {
 
   /** Answers for the input's duration from now on, and has seeks by time come to `seek`. */
   setDuration(duration: number): void;
+  /** Bytes of the first sink pad's input, if that is a local file: fewer at its end. Not in the heap. */
+  peek(offset: number, size: number): Uint8Array | undefined;
   /** The next buffer will start at this byte of the input, even if that has ended. */
   readFrom(offset: number): void;
   /** Once all inputs have ended, has them start again. Downstream sees nothing of it. */

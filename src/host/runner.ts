@@ -36,6 +36,8 @@ export interface RunnerOptions<Settings> {
   readonly filters?: Readonly<Record<string, string>>;
   /** Makes the input a file of this many bytes. Push from wherever `onReadFrom` last said. */
   readonly inputSize?: number;
+  /** The same, and lets the element `peek` at these bytes. */
+  readonly file?: Uint8Array;
 
   /** `data` is valid only during the call: copy what you keep. */
   readonly onBuffer?: (pad: string, data: Uint8Array, info: BufferInfo) => void;
@@ -74,7 +76,7 @@ class RunnerHost implements Host {
 
   constructor(private readonly options: RunnerOptions<unknown>) {
     this.live = options.live ?? false;
-    this.inputSize = options.inputSize;
+    this.inputSize = options.inputSize ?? options.file?.length;
     this.upstreamLatency = options.upstreamLatency ?? 0;
     this.ownClock = options.onClockRate !== undefined;
   }
@@ -132,6 +134,10 @@ class RunnerHost implements Host {
 
   setDuration(duration: number): void {
     this.options.onDuration?.(duration);
+  }
+
+  peek(offset: number, size: number): Uint8Array | undefined {
+    return this.options.file?.subarray(offset, offset + size);
   }
 
   readFrom(offset: number): void {

@@ -4,6 +4,7 @@ import { MIB, REPLY } from '../memory/layout.js';
 import { Refusal } from '../refusal.js';
 import { Channel, IncomingRecord, Kind, tick } from './channel.js';
 import { templateOf, type ElementDefinition } from './definition.js';
+import type { InputFile } from './input-file.js';
 import { metaToString } from './metas.js';
 import type { Host, LogLevel, OutputBuffer, PadOptions } from './processor.js';
 import { double, Structure, type Fields } from './structure.js';
@@ -26,6 +27,8 @@ export class WorkerHost implements Host {
 
   /** Calls of `readFrom` that the host has yet to confirm. Until it has, input is stale. */
   rereads = 0;
+
+  inputFile: InputFile | undefined;
 
   /** Called before the streams end. */
   onEnd: (() => void) | undefined;
@@ -188,6 +191,10 @@ export class WorkerHost implements Host {
 
   setDuration(duration: number): void {
     this.command('duration', { value: double(duration) });
+  }
+
+  peek(offset: number, size: number): Uint8Array | undefined {
+    return this.inputFile?.read(offset, size, this.inputSize ?? Infinity);
   }
 
   readFrom(offset: number): void {
