@@ -22,7 +22,7 @@ export interface BuiltInCodec {
    * Decodes the first codestream in `bytes` at a quarter, a half or all of its size, whichever is
    * the least that is `minWidth` wide. Undefined if it is damaged or not supported.
    */
-  thumbnail(bytes: Uint8Array, minWidth: number): Thumbnail | undefined;
+  readonly thumbnail: (bytes: Uint8Array, minWidth: number) => Thumbnail | undefined;
 }
 
 /** Undefined in a build without the codec. */

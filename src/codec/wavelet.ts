@@ -65,8 +65,9 @@ export function forwardWavelet(values: Int32Array, plane: Plane): void {
   }
 }
 
-export function inverseWavelet(values: Int32Array, plane: Plane): void {
-  for (let level = plane.levelsAcross; level >= 1; level--) {
+/** If the finest levels are left out, what they would have merged stays interleaved. */
+export function inverseWavelet(values: Int32Array, plane: Plane, levelsLeftOut = 0): void {
+  for (let level = plane.levelsAcross; level > levelsLeftOut; level--) {
     const { rows, columns } = sequencesOf(plane, level);
     for (const sequence of [...rows, ...columns]) merge(values, sequence);
   }

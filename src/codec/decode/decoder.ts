@@ -165,21 +165,20 @@ export class Decoder implements Processor<DecoderStats> {
     const { fields } = arrival.scanner;
     this.arrival = undefined;
     if (!isFrame && !this.frames.isBusy && !fields.some(({ slices }) => slices.length > 0)) {
-      if (fields.length > 0) this.counts['frames-lost']++;
+      if (fields.length > 0) this.countLostFrame();
       return;
     }
 
     if (!this.frames.isBusy) this.stream.settle(this.input.bytes, fields);
     const video = this.agreedVideo();
     if (!video) {
-      this.counts['frames-lost']++;
+      this.countLostFrame();
       return;
     }
 
     const { block, slicesConcealed } = this.frames.finish(video, this.input.block.address, fields);
     this.counts.frames++;
-    this.counts['slices-concealed'] += slicesConcealed;
-    if (slicesConcealed > 0) this.counts['frames-damaged']++;
+    if (slicesConcealed > 0) this.countDamagedFrame(slicesConcealed);
 
     const { interlaced, topFieldFirst, corrupted } = BufferFlag;
     const scan =
@@ -191,6 +190,24 @@ export class Decoder implements Processor<DecoderStats> {
       metas: arrival.metas.filter(({ name }) => name !== 'layout'),
       ...this.timeOf(arrival),
     });
+  }
+
+  private countLostFrame(): void {
+    this.counts['frames-lost']++;
+    this.host.warn(
+      'frames-lost',
+      'A JPEG XS frame could not be decoded at all, and was left out. Check the link and the encoder.',
+    );
+  }
+
+  private countDamagedFrame(slices: number): void {
+    this.counts['frames-damaged']++;
+    this.counts['slices-concealed'] += slices;
+    this.host.warn(
+      'slices-concealed',
+      'Some slices of a JPEG XS frame were lost or broken, and show the last picture instead. ' +
+        'Check the link and the encoder.',
+    );
   }
 
   /** Frames that have no time of their own follow the last at the frame rate. */

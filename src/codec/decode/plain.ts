@@ -22,9 +22,10 @@ import {
 import { Refusal } from '../../refusal.js';
 import { FIXED_FIELDS, readCoding, truncation, type Coding } from '../header.js';
 import { inverseWavelet, placeOf } from '../wavelet.js';
+import { toSample, undoRct } from './plain-pixels.js';
 import { checkSupport } from './support.js';
 
-const { Bw, Fq, Br } = FIXED_FIELDS;
+const { Fq, Br } = FIXED_FIELDS;
 
 /** A code word is as many ones as its number, and a zero. */
 export function readCode(bits: BitReader): number {
@@ -95,27 +96,6 @@ export function readGroup(
   });
 }
 
-/** From Y, U and V to R, G and B, in place. */
-export function undoRct(first: Int32Array, second: Int32Array, third: Int32Array): void {
-  first.forEach((y, n) => {
-    const u = second[n] ?? 0;
-    const v = third[n] ?? 0;
-    const green = y - ((u + v) >> 2);
-    first[n] = green + v;
-    second[n] = green;
-    third[n] = green + u;
-  });
-}
-
-/** What moves a value up from around zero, and rounds it to a sample of this depth. */
-export function biasFor(depth: number): number {
-  return (1 << (Bw - 1)) + (1 << (Bw - depth - 1));
-}
-
-export function toSample(value: number, depth: number): number {
-  return Math.min(Math.max((value + biasFor(depth)) >> (Bw - depth), 0), (1 << depth) - 1);
-}
-
 type Coefficients = Plane & { readonly values: Int32Array };
 
 /** Reads precincts into planes of coefficients, interleaved as the wavelet has them. */
@@ -176,8 +156,16 @@ class PrecinctReader {
   }
 }
 
-/** The samples of each component, row by row. */
-export function decodePlainly(codestream: Uint8Array): Uint16Array[] {
+/** The low band that is left once all but the finest levels have been merged. */
+function lowBandOf(plane: Coefficients, levelsLeftOut: number): Int32Array {
+  const { values, width, levelsDown } = plane;
+  const [across, down] = [1 << levelsLeftOut, 1 << Math.min(levelsLeftOut, levelsDown)];
+  inverseWavelet(values, plane, levelsLeftOut);
+  return values.filter((_, at) => (at % width) % across === 0 && Math.floor(at / width) % down === 0);
+}
+
+/** The samples of each component, row by row. Each level that is left out halves the picture. */
+export function decodePlainly(codestream: Uint8Array, levelsLeftOut = 0): Uint16Array[] {
   const header = readHeader(codestream);
   if (typeof header === 'string') throw new Refusal(`The JPEG XS header is ${header}.`);
   checkSupport(codestream, header);
@@ -187,8 +175,7 @@ export function decodePlainly(codestream: Uint8Array): Uint16Array[] {
   if (!forEachPrecinct(codestream, header, geometry, reader.read.bind(reader)))
     throw new Refusal('The JPEG XS codestream is damaged.');
 
-  for (const plane of reader.planes) inverseWavelet(plane.values, plane);
-  const planes = reader.planes.map(({ values }) => values);
+  const planes = reader.planes.map((plane) => lowBandOf(plane, levelsLeftOut));
   const [first, second, third] = planes;
   if (header.Cpih === 1 && first && second && third) undoRct(first, second, third);
 

@@ -5,7 +5,7 @@
 import { bandSize, type Geometry } from '../../jpegxs/geometry.js';
 import type { BandLines } from './band-lines.js';
 import { decodeKernels } from './bindings.js';
-import { biasFor } from './plain.js';
+import { biasFor } from './plain-pixels.js';
 import type { Scratch } from './scratch.js';
 
 /** Takes line `y` of some components: an address for each, valid until the call returns. */

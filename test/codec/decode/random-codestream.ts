@@ -27,7 +27,7 @@ const TR07 = {
   Ppih: 0x4a40,
   Plev: 0x1004,
 };
-const ZEROS = { Lcod: 0, Cw: 0, Cpih: 0, Lh: 0, Rl: 0, Fs: 0 };
+const OTHERS = { padded: true, Lcod: 0, Cw: 0, Cpih: 0, Lh: 0, Rl: 0, Fs: 0 };
 
 function codeOf(M, base, T) {
   const [e, room] = [M - base, base - T];
@@ -46,7 +46,7 @@ class Writer {
   }
 
   filler() {
-    return Buffer.alloc(this.next() < 0.1 ? this.below(9) : 0, this.below(256));
+    return Buffer.alloc(this.coding.padded && this.next() < 0.1 ? this.below(9) : 0, this.below(256));
   }
 
   /** Mostly small enough for the samples to stay in range, where a mistake shows. */
@@ -133,12 +133,15 @@ class Writer {
   }
 }
 
-/** `fields` are those of the picture header that differ from a small TR-07 picture's. */
+/**
+ * `fields` are those of the picture header that differ from a small TR-07 picture's. With `padded`
+ * false there is no filler.
+ */
 export function randomCodestream({ sampling = '4:2:2', depth = 10, ...fields } = {}, seed = 1) {
   const components = FACTORS[sampling].map(([sx, sy]) => ({ depth, sx: +sx, sy: +sy }));
   const shape = {
     ...FIXED_FIELDS,
-    ...ZEROS,
+    ...OTHERS,
     ...TR07,
     Nc: components.length,
     components,
