@@ -1,6 +1,6 @@
 /**
  * `npm run fuzz -- [cases] [seed]`: damages valid TS, RTP, FEC, JPEG XS, ST 302 and ST 2038 input,
- * and feeds it to live elements that are never restarted. Fails on an exception, on a slow case, on
+ * and feeds it to elements that run on from case to case. Fails on an exception, on a slow case, on
  * memory that grows, and if good input is no longer received.
  */
 import assert from 'node:assert/strict';
@@ -8,8 +8,9 @@ import assert from 'node:assert/strict';
 import { Runner, type BufferInfo } from '../src/host/runner.js';
 import { heapInUse } from '../src/memory/heap.js';
 import { MIB } from '../src/memory/layout.js';
-import { crc16, crc32 } from '../src/mpegts/crc.js';
 import { MILLISECOND, SECOND } from '../src/time.js';
+import { decoderTargets } from './fuzz-codec.js';
+import { below, mutate, oneOf, seedWith, type Target } from './fuzz-damage.js';
 import {
   FRAMES,
   MAPPINGS,
@@ -22,68 +23,10 @@ import {
 } from './fuzz-seeds.js';
 
 const CASES = Number(process.argv[2] ?? 1_000_000);
-let state = Number(process.argv[3] ?? 1);
+seedWith(Number(process.argv[3] ?? 1));
 
-/** A seeded whole number below `limit`. */
-function below(limit: number): number {
-  state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-  return Math.floor((state / 2 ** 32) * limit);
-}
-
-function oneOf<T>(choices: readonly T[]): T {
-  return choices[below(choices.length)] as T;
-}
-
-/** Headers sit near the start of a buffer, or of a transport packet in it. */
-function placeIn({ length }: Buffer): number {
-  const packet = (length % 188) + 188 * below(Math.floor(length / 188));
-  return Math.min(
-    length - 1,
-    oneOf([below(length), below(32), packet + below(24), packet + below(110)]),
-  );
-}
-
-/** Makes the CRCs right again, so that the damage gets past them. */
-function mendCrcs(data: Buffer): void {
-  for (let at = data.length % 188; at + 188 <= data.length; at += 188) {
-    const payload = data.subarray(at + 4, at + 188);
-    const end = 4 + (payload.readUInt16BE(2) & 0xfff);
-    if (payload.readUInt32BE(0) === 0x1bd && payload[8] === 7)
-      payload.writeUInt16BE(crc16(payload.subarray(0, 182)), 182);
-    else if (payload[0] === 0 && end >= 8 && end <= 184)
-      payload.writeUInt32BE(crc32(payload.subarray(1, end - 4)), end - 4);
-  }
-}
-
-function damage(data: Buffer): Buffer {
-  if (data.length === 0) return data;
-  const copy = Buffer.from(data);
-  const at = placeIn(copy);
-  const kind = below(8);
-  if (kind === 0) return copy.subarray(0, at);
-  if (kind === 1) return Buffer.concat([copy.subarray(0, at), copy.subarray(placeIn(copy))]);
-  if (kind < 4)
-    copy.fill(oneOf([0, 0xff, 0x7f, 0x47]), at, Math.min(copy.length, at + 1 + below(4)));
-  else copy[at] = kind < 6 ? below(256) : (copy[at] ?? 0) ^ (1 << below(8));
-  if (below(2) === 0) mendCrcs(copy);
-  return copy;
-}
-
-function mutate(seed: readonly Input[]): Input[] {
-  const inputs = [...seed];
-  for (let count = 1 + below(4); count > 0 && inputs.length > 0; count--) {
-    const index = below(inputs.length);
-    const input = oneOf(inputs.slice(index, index + 1));
-    const kind = below(10);
-    if (kind === 0) inputs.splice(index, 1 + below(3));
-    else if (kind === 1) inputs.splice(below(inputs.length), 0, input);
-    else inputs[index] = { ...input, data: damage(input.data) };
-  }
-  return inputs;
-}
-
-/** One element, and the seeds for it. */
-class Target {
+/** A sender or a receiver, and the seeds for it. */
+class LinkTarget implements Target {
   private now = 0;
   private turn = 0;
   private good = 0;
@@ -147,11 +90,11 @@ function startReceiver(
   });
 }
 
-const targets = MAPPINGS.flatMap((mapping) => [
-  new Target(mapping, [receiverInputs(mapping)], (onFrame) =>
+const targets: Target[] = MAPPINGS.flatMap((mapping) => [
+  new LinkTarget(mapping, [receiverInputs(mapping)], (onFrame) =>
     startReceiver(mapping, onFrame, { 'audio-pairs': 'all' }),
   ),
-  new Target(
+  new LinkTarget(
     mapping,
     [1, 2, 3].map((ssrc) => receiverInputs(mapping, ssrc)),
     (onFrame) => startReceiver(mapping, onFrame),
@@ -168,8 +111,10 @@ for (const mapping of MAPPINGS.slice(1)) {
     };
     return startSender(mapping, { live: true, settings: { latency: 2 }, onBuffer });
   };
-  targets.push(new Target(mapping, [senderInputs(mapping)], start));
+  targets.push(new LinkTarget(mapping, [senderInputs(mapping)], start));
 }
+
+targets.push(...decoderTargets());
 
 const CHECK_EVERY = Math.min(20_000, Math.ceil(CASES / 4));
 let baseline: number | undefined;

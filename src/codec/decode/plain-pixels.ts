@@ -25,7 +25,11 @@ export function toSample(value: number, depth: number): number {
 }
 
 /** A line of 4:2:2 in the order of UYVY and v210: Cb, Y, Cr, Y. */
-export function multiplex(y: readonly number[], cb: readonly number[], cr: readonly number[]): number[] {
+export function multiplex(
+  y: readonly number[],
+  cb: readonly number[],
+  cr: readonly number[],
+): number[] {
   return y.flatMap((luma, x) => [(x % 2 === 0 ? cb : cr)[x >> 1] ?? 0, luma]);
 }
 

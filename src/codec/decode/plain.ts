@@ -161,7 +161,9 @@ function lowBandOf(plane: Coefficients, levelsLeftOut: number): Int32Array {
   const { values, width, levelsDown } = plane;
   const [across, down] = [1 << levelsLeftOut, 1 << Math.min(levelsLeftOut, levelsDown)];
   inverseWavelet(values, plane, levelsLeftOut);
-  return values.filter((_, at) => (at % width) % across === 0 && Math.floor(at / width) % down === 0);
+  return values.filter(
+    (_, at) => (at % width) % across === 0 && Math.floor(at / width) % down === 0,
+  );
 }
 
 /** The samples of each component, row by row. Each level that is left out halves the picture. */

@@ -6,7 +6,18 @@ import { Runner } from '../../../src/host/runner.js';
 import { heapInUse } from '../../../src/memory/heap.js';
 import { cut, difference, noise, random } from '../../support/runner.js';
 import { randomCodestream, randomFields } from './random-codestream.js';
-import { decodeAll, decoder, FRAMES, jxsdec, partsOf, precinctsOf, rowsOf, SLICES } from './support.js';
+import {
+  decode,
+  decodeAll,
+  decoder,
+  FRAMES,
+  jxsdec,
+  partsOf,
+  plainSamples,
+  precinctsOf,
+  rowsOf,
+  SLICES,
+} from './support.js';
 
 const { corrupted, marker } = BufferFlag;
 const V210 = { format: 'v210' };
@@ -47,7 +58,10 @@ describe.each([
       const pieces = split(frame);
       const last = marker | (frame.length < NEXT.length && frame !== LAST ? corrupted : 0);
       for (const piece of pieces)
-        out.runner.push('sink', piece, { time: n * 40e6, flags: piece === pieces.at(-1) ? last : 0 });
+        out.runner.push('sink', piece, {
+          time: n * 40e6,
+          flags: piece === pieces.at(-1) ? last : 0,
+        });
     });
     return out;
   }
@@ -61,7 +75,12 @@ describe.each([
     ['a packet that is too long', filled(PACKETS[1].flags - 5, 2, 0x7f), 1, SLICE_2],
     ['a code word without end', filled(CODED.counts, 6, 0xff), 1, SLICE_2],
     ['prediction from another slice', filled(startOf(2) + 11, 8, 0x55), 1, SLICE_2],
-    ['a hole across two slices', without(NEXT, startOf(2) - 90, startOf(2) + 94), 2, '0-12 new, 13-51 old, 52-79 new'],
+    [
+      'a hole across two slices',
+      without(NEXT, startOf(2) - 90, startOf(2) + 94),
+      2,
+      '0-12 new, 13-51 old, 52-79 new',
+    ],
     ['a lost start', NEXT.subarray(184), 1, '0-19 old, 20-79 new'],
     ['a lost end', NEXT.subarray(0, -184), 1, '0-60 new, 61-79 old'],
     ['nothing but junk', noise(900), 5, '0-79 old'],
@@ -96,7 +115,11 @@ describe.each([
 test('a lost slice of one field leaves the other field whole', () => {
   const caps = FRAMES.replace('progressive', 'fields');
   const second = without(NEXT, 0, startOf(1));
-  const frames = [[LAST, LAST], [NEXT, second], [NEXT, NEXT]].map((both) => Buffer.concat(both));
+  const frames = [
+    [LAST, LAST],
+    [NEXT, second],
+    [NEXT, NEXT],
+  ].map((both) => Buffer.concat(both));
   const [old, mended, fresh] = decodeAll(frames, caps, V210).buffers.map(({ data }) => data);
   expect(originsOf(mended, old, fresh, 0, 2)).toBe('0-79 new');
   expect(originsOf(mended, old, fresh, 1, 2)).toBe('0-19 old, 20-79 new');
@@ -133,13 +156,15 @@ test('in every shape, all lines around a lost slice are right', () => {
 
 test('any number of threads gives the same bytes, with damage too', () => {
   const next = random(5);
-  const frames = [{}, { Hsl: 1 }, { NLy: 0, Hsl: 3 }, { NLy: 1, sampling: '4:2:0' }].flatMap((shape) => {
-    const whole = [1, 2].map((seed) => randomCodestream({ Hf: 400, ...shape }, seed));
-    return Array.from({ length: 30 }, (_, n) => {
-      const at = 200 + Math.floor(next() * (whole[n % 2].length - 600));
-      return n % 3 ? Buffer.from(whole[n % 2]).fill(0xff, at, at + 40) : whole[n % 2];
-    });
-  });
+  const frames = [{}, { Hsl: 1 }, { NLy: 0, Hsl: 3 }, { NLy: 1, sampling: '4:2:0' }].flatMap(
+    (shape) => {
+      const whole = [1, 2].map((seed) => randomCodestream({ Hf: 400, ...shape }, seed));
+      return Array.from({ length: 30 }, (_, n) => {
+        const at = 200 + Math.floor(next() * (whole[n % 2].length - 600));
+        return n % 3 ? Buffer.from(whole[n % 2]).fill(0xff, at, at + 40) : whole[n % 2];
+      });
+    },
+  );
   const [one, four] = [1, 4].map((threads) => decodeAll(frames, FRAMES, { threads }));
   expect(difference(four.bytes('src'), one.bytes('src'))).toBe(-1);
   expect(four.runner.stats).toEqual(one.runner.stats);
@@ -153,4 +178,20 @@ test('damage and changes of format leave no memory behind', () => {
     runner.push('sink', frame, { flags: frame.length === 5000 ? 0 : marker });
   runner.close();
   expect(heapInUse()).toBe(before);
+});
+
+test('whatever the decoder does not flag, it decodes as the plain decoder does', () => {
+  let compared = 0;
+  for (let seed = 1; seed <= 150; seed++) {
+    const codestream = randomCodestream(randomFields(seed), seed);
+    const next = random(seed);
+    const [{ at }] = precinctsOf(codestream);
+    codestream[at + Math.floor(next() * (codestream.length - 2 - at))] ^= 1 << (8 * next());
+    const { runner, buffers } = decoder();
+    runner.push('sink', codestream);
+    if (buffers[0]?.flags !== 0) continue;
+    expect(difference(decode(codestream), plainSamples(codestream)), `seed ${seed}`).toBe(-1);
+    compared++;
+  }
+  expect(compared).toBeGreaterThan(50);
 });

@@ -19,7 +19,9 @@ test.each([
   ['4:4:4', 0, 'Y444 Y444_10LE Y444_12LE'],
   ['4:4:4', 1, 'GBR GBR_10LE GBR_12LE'],
 ])('%s with Cpih = %i is given as %s', (sampling, Cpih, formats) => {
-  const { caps } = decodeAll([8, 10, 12].map((depth) => randomCodestream({ sampling, Cpih, depth })));
+  const { caps } = decodeAll(
+    [8, 10, 12].map((depth) => randomCodestream({ sampling, Cpih, depth })),
+  );
   expect(caps.map(({ format }) => format).join(' ')).toBe(formats);
 });
 

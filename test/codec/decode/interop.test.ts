@@ -37,7 +37,12 @@ function shapeOf(seed) {
 function planesOf({ sampling, depth, Wf, Hf }, next) {
   const chroma = [/4:2/.test(sampling) ? Wf / 2 : Wf, sampling === '4:2:0' ? Hf / 2 : Hf];
   const sizes = sampling === '4:0:0' ? [[Wf, Hf]] : [[Wf, Hf], chroma, chroma];
-  const kinds = [(x, y) => 0.5 + 0.4 * Math.sin(x / 9 + y / 5), () => 0.3, next, (x, y) => (x ^ y) & 1];
+  const kinds = [
+    (x, y) => 0.5 + 0.4 * Math.sin(x / 9 + y / 5),
+    () => 0.3,
+    next,
+    (x, y) => (x ^ y) & 1,
+  ];
   return sizes.map(([width, height], plane) =>
     (depth > 8 ? Uint16Array : Uint8Array).from({ length: width * height }, (_, n) => {
       const [x, y] = [n % width, Math.floor(n / width)];
@@ -96,7 +101,10 @@ function svtDecodes() {
 
 /** The reference takes no filler inside a packet, and holds raw mode to its rule if Rl = 0. */
 function writeRandomly(shape, next) {
-  return file('coded.jxs', randomCodestream({ ...shape, Ppih: 0, Plev: 0, Rl: 1, padded: false }, next() * 1e9));
+  return file(
+    'coded.jxs',
+    randomCodestream({ ...shape, Ppih: 0, Plev: 0, Rl: 1, padded: false }, next() * 1e9),
+  );
 }
 
 test.for([

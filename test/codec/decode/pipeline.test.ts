@@ -35,9 +35,11 @@ test.skipIf(!hasElement('svtjpegxsenc')).each(['I422_10LE', 'I420', 'Y444_12LE']
   '%s from svtjpegxsenc is what svtjpegxsdec shows',
   (format) => {
     const coded = `videotestsrc num-buffers=3 ! ${rawVideo(format, 640, 360)} ! svtjpegxsenc`;
-    const [ours, theirs] = ['jxsdec', 'svtjpegxsdec'].map((decoder) =>
-      launch(`${coded} ! ${decoder} ! filesink location=${file(decoder)}`) && read(file(decoder)),
-    );
+    // SVT writes to standard output.
+    const [ours, theirs] = ['jxsdec', 'svtjpegxsdec'].map((decoder) => {
+      launch(`${coded} ! ${decoder} ! filesink location=${file(decoder)}`);
+      return read(file(decoder));
+    });
     expect([ours.length > 0, difference(ours, theirs)]).toEqual([true, -1]);
   },
 );
@@ -60,7 +62,11 @@ test.each([
   const [across, down] = [Cpih ? 0 : 1, sampling === '4:2:0' ? 1 : 0];
   const planes = decodePlainly(codestream);
   const pixels = Array.from({ length: 101 * 19 }, (_, n) => [n % 101, Math.floor(n / 101), n]);
-  expect(pixels.map(([, , n]) => [1, 2, 3].map((c) => shown.readUInt16LE(8 * n + 2 * c) >> (16 - depth)).join())).toEqual(
+  expect(
+    pixels.map(([, , n]) =>
+      [1, 2, 3].map((c) => shown.readUInt16LE(8 * n + 2 * c) >> (16 - depth)).join(),
+    ),
+  ).toEqual(
     pixels.map(([x, y, n]) => {
       const chroma = (y >> down) * (across ? 51 : 101) + (x >> across);
       return [planes[0][n], planes[1][chroma], planes[2][chroma]].join();
@@ -75,11 +81,10 @@ test('a sink that takes none of the formats gets an error that names them', () =
   );
   expect(status).not.toBe(0);
   expect(text).toMatch(/GBR_10LE/);
-  console.log(text);
 });
 
-test('decodebin finds it behind a transport stream', () => {
-  const stream = file('p.mpegts', vector('made/gst126-320x192p50.mpegts.gz'));
-  const shown = launch(`filesrc location=${stream} ! decodebin ! video/x-raw ! filesink location=${file('shown')}`) && read(file('shown'));
-  expect(shown.length).toBe(10 * 320 * 192 * 4);
+test('decodebin opens a .jxs file with it', () => {
+  const codestream = randomCodestream();
+  const shown = launch(`filesrc location=${file('one.jxs', codestream)} ! decodebin ! fdsink`);
+  expect(difference(shown, plainSamples(codestream))).toBe(-1);
 });

@@ -46,7 +46,10 @@ class Writer {
   }
 
   filler() {
-    return Buffer.alloc(this.coding.padded && this.next() < 0.1 ? this.below(9) : 0, this.below(256));
+    return Buffer.alloc(
+      this.coding.padded && this.next() < 0.1 ? this.below(9) : 0,
+      this.below(256),
+    );
   }
 
   /** Mostly small enough for the samples to stay in range, where a mistake shows. */

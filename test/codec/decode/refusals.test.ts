@@ -27,7 +27,10 @@ const deep = (depth) => ({ components: [Y, C, C].map((component) => ({ ...compon
 test.each([
   ['4 components', withHeader({ Nc: 4, components: [Y, C, C, Y] })],
   ['a table of 3 components for Nc = 1', withHeader({ Nc: 1 })],
-  ['components subsampled by 1x1 4x1 4x1', withHeader({ components: [Y, { ...C, sx: 4 }, { ...C, sx: 4 }] })],
+  [
+    'components subsampled by 1x1 4x1 4x1',
+    withHeader({ components: [Y, { ...C, sx: 4 }, { ...C, sx: 4 }] }),
+  ],
   ['a depth of 16 bits', withHeader(deep(16))],
   ['a depth of 10 and 8 bits', withHeader({ components: [Y, C, { ...C, depth: 8 }] })],
   ['a colour transform other than RCT (Cpih = 3)', withHeader({ Cpih: 3 })],

@@ -24,7 +24,9 @@ test.each([
 
   const whole = thumbnail(BARS, Infinity).planes;
   const across = ({ width, height, samples }) =>
-    [1, 3, 5, 7, 9, 11, 13].map((n) => samples[(height >> 2) * width + Math.round((n * width) / 14)]);
+    [1, 3, 5, 7, 9, 11, 13].map(
+      (n) => samples[(height >> 2) * width + Math.round((n * width) / 14)],
+    );
   expect(planes.map(across)).toEqual(whole.map(across));
   expect(new Set(across(planes[0])).size).toBe(7);
 });
@@ -37,9 +39,10 @@ test('in every shape it is the low band of the plain decoder', () => {
     const { planes, rgb } = thumbnail(codestream, Math.ceil(fields.Wf / 2 ** levels));
     expect(rgb).toBe(fields.Cpih === 1);
     const hex = (samples) => Buffer.from(samples.buffer).toString('hex');
-    expect(planes.map(({ samples }) => hex(samples)), `seed ${seed}`).toEqual(
-      decodePlainly(codestream, levels).map(hex),
-    );
+    expect(
+      planes.map(({ samples }) => hex(samples)),
+      `seed ${seed}`,
+    ).toEqual(decodePlainly(codestream, levels).map(hex));
   }
 });
 
