@@ -5,6 +5,7 @@
  *       ! video/x-raw,format=I422_10LE,width=1920,height=1080,framerate=50/1 \
  *       ! svtjpegxsenc quant-mode=uniform ! tr07pay stamp-profile=true ! udpsink port=5000
  */
+import { builtInCodec } from '../src/built-in-codec.js';
 import { defineElement, fault } from '../src/host/definition.js';
 import { SENDER_PADS, SENDER_PROPERTIES, SENDER_STATS } from '../src/send/sender-definition.js';
 import { Sender } from '../src/send/sender.js';
@@ -64,6 +65,7 @@ export default defineElement({
   create: (host, settings) =>
     new Sender(host, settings, {
       carriage: 'rtp',
+      thumbnail: builtInCodec?.thumbnail.bind(builtInCodec),
       payloader: (onFrame) => new Tr07Payloader(host, settings, onFrame),
     }),
 });

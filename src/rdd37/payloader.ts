@@ -7,7 +7,9 @@ import { kernels } from '../memory/kernels.js';
 import { PACKET_SIZE, type PidWriter } from '../mpegts/packet.js';
 import type { OutgoingFrame, VideoPayloader, VideoService } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
+import { SourceMetas } from '../st2038/source-metas.js';
 import type { Fraction } from '../time.js';
+import { colourFromCaps } from '../tr07/colour.js';
 import { formatFromCaps } from './caps.js';
 import {
   activeHeight,
@@ -30,6 +32,9 @@ import {
 
 /** Lines are packed into a band of about this size, which stays in the first-level cache. */
 const BAND_BITS = 8 * 16384;
+
+/** By their codes in ITU-T H.273. */
+const HDR_TRANSFERS: Readonly<Record<number, string>> = { 16: 'PQ', 18: 'HLG' };
 
 /** One field's units, in order. */
 class FieldWriter {
@@ -116,36 +121,37 @@ class Frame implements OutgoingFrame {
   readonly complete = true;
   readonly service: VideoService;
   readonly time: number | undefined;
-  readonly metas: readonly Meta[];
-  available: number;
+  available = 0;
 
   private readonly input: { release(): void };
   private readonly band: Block;
-  private readonly fields: FieldWriter[];
+  private readonly picture: Picture;
+  private fields: FieldWriter[] = [];
   private headers: Uint8Array | undefined;
 
   constructor(
     private readonly setup: Setup,
     buffer: InputBuffer,
     planes: PlaneLayout,
-    private readonly frameCounter: number,
+    readonly metas: readonly Meta[],
+    private readonly nextCount: () => number,
   ) {
     const { layout, pixels, width, service } = setup;
     this.service = service;
     this.time = buffer.time;
-    this.metas = buffer.metas;
-    this.available = service.packetsPerFrame;
     this.input = buffer.keep();
 
-    const picture = new Picture(pixels, width, buffer.data.byteOffset, planes);
+    this.picture = new Picture(pixels, width, buffer.data.byteOffset, planes);
     this.band = Block.allocate(
       Math.ceil((BAND_BITS + (layout.fields[0]?.lineBits ?? 0)) / 8) + SEGMENT_SIZE,
     );
-    this.fields = layout.fields.map((span) => new FieldWriter(span, picture, this.band.address));
   }
 
   begin(pts: number): void {
-    this.headers = writeHeaders(this.setup.formatBytes, this.frameCounter, pts);
+    const { setup, picture, band } = this;
+    this.available = setup.service.packetsPerFrame;
+    this.headers = writeHeaders(setup.formatBytes, this.nextCount(), pts);
+    this.fields = setup.layout.fields.map((span) => new FieldWriter(span, picture, band.address));
   }
 
   write(address: number, count: number, writer: PidWriter): void {
@@ -171,7 +177,10 @@ class Frame implements OutgoingFrame {
 
 export class Rdd37Payloader implements VideoPayloader<object> {
   private setup: Setup | undefined;
+  private readonly sourceMetas = new SourceMetas();
   private frameCounter = 0;
+  /** frame_counter counts the frames on the wire, whatever was dropped or repeated. */
+  private readonly nextCount = (): number => this.frameCounter++ & 0xff;
 
   constructor(
     private readonly host: Host,
@@ -180,8 +189,10 @@ export class Rdd37Payloader implements VideoPayloader<object> {
   ) {}
 
   caps(caps: Structure): void {
+    this.sourceMetas.setCaps(caps);
     const rate = this.rateOf(caps);
     const { format, pixels } = formatFromCaps(caps, rate, this.extendedLines);
+    this.checkColour(caps, pixels);
     const layout = layOutUnits(format, true);
     const service = {
       type: STREAM_TYPE,
@@ -200,11 +211,29 @@ export class Rdd37Payloader implements VideoPayloader<object> {
       throw new Refusal(
         'The video has no caps. For a raw file, put rawvideoparse before this element.',
       );
-    this.onFrame(new Frame(setup, buffer, planesOf(buffer, setup), this.frameCounter++ & 0xff));
+    const metas = this.sourceMetas.mend(buffer.metas);
+    this.onFrame(new Frame(setup, buffer, planesOf(buffer, setup), metas, this.nextCount));
   }
 
   stats(): object {
     return {};
+  }
+
+  private checkColour(caps: Structure, pixels: PixelFormat): void {
+    const { fullRange, transfer } = colourFromCaps(caps);
+    if (fullRange && !pixels.rgb)
+      this.host.warn(
+        'range',
+        'The video is full range, which RDD 37 cannot signal: receivers will take it for video ' +
+          'range, with crushed black and white. Convert the range first, or use TR-07.',
+      );
+    const hdr = HDR_TRANSFERS[transfer];
+    if (hdr)
+      this.host.warn(
+        'transfer',
+        `The video is HDR (${hdr}), and RDD 37 cannot signal its transfer function. The samples ` +
+          'are sent unchanged: set the far end by hand, or use TR-07.',
+      );
   }
 
   private rateOf(caps: Structure): Fraction {

@@ -20,36 +20,28 @@ import {
   type AncPacket,
 } from '../st2038/packet.js';
 import { SECOND } from '../time.js';
-import type { SideStream } from './side-stream.js';
-import type { FrameGrid, Period } from './frame-grid.js';
+import { AncTrack, HELD, type Home } from './anc-track.js';
+import type { Period, SideStream } from './side-stream.js';
 import type { SenderSettings } from './sender-definition.js';
+import type { TrackParts } from './timeline/placer.js';
+import type { VideoTrack } from './video-track.js';
 
 const PACKET_RATE = MAX_BIT_RATE / (8 * PACKET_SIZE);
-
-/** Packets held for periods still to come, before upstream has to wait. */
-const HELD = 4096;
 
 /** How many periods back a late packet can still find its frame's PTS. */
 const REMEMBERED = 64;
 
-interface Opened {
-  readonly period: Period;
+interface Opened extends Home {
   /** From its frame's metas: not yet sent, and sent. */
   fromMetas: readonly AncPacket[];
   sentFromMetas: readonly AncPacket[];
   readonly sentFromPad: AncPacket[];
 }
 
-/** A time belongs to a period from a quarter before it, which takes in jitter and a second field. */
-function startOf({ time, duration }: Pick<Period, 'time' | 'duration'>): number {
-  return time - duration / 4;
-}
-
 export class AncSender implements SideStream {
   streams: readonly Stream[] = [];
   readonly lanes: readonly [PesLane];
-  /** There is no pad, or it has ended. */
-  ended = true;
+  readonly track: AncTrack;
   readonly counts = {
     'anc-packets': 0,
     'anc-faults': 0,
@@ -58,43 +50,37 @@ export class AncSender implements SideStream {
     'anc-dropped': 0,
   };
 
-  private readonly pending: { time: number; packet: AncPacket }[] = [];
+  private readonly host: Host;
   private readonly opened: Opened[] = [];
   private readonly load = new AncLoad();
-  /** The pad has nothing more before this time. */
-  private seenUntil = -Infinity;
-  private stalled = false;
   private frames = 0;
 
   constructor(
-    private readonly host: Host,
+    parts: TrackParts,
+    video: VideoTrack,
     private readonly settings: SenderSettings,
   ) {
+    this.host = parts.host;
+    this.track = new AncTrack(parts, video);
     this.lanes = [new PesLane(settings['anc-pid'])];
     this.lanes[0].spacing = SECOND / PACKET_RATE;
     if (settings['anc-metas'] === 'always') this.announce();
   }
 
-  get earliest(): number | undefined {
-    const time = this.pending[0]?.time;
-    return time === -Infinity ? undefined : time;
+  get earliest(): number {
+    return this.track.earliest;
   }
 
   get busy(): boolean {
-    return this.pending.length > 0 || this.lanes[0].backlog > 0;
-  }
-
-  get full(): boolean {
-    return this.pending.length >= HELD;
+    return !this.track.empty || this.lanes[0].backlog > 0;
   }
 
   addPad(): void {
-    this.ended = false;
+    this.track.flow = 'flowing';
     this.announce();
   }
 
-  /** A buffer without a time goes with the one before it, or with the first frame. */
-  push({ data, time = this.seenUntil }: InputBuffer): void {
+  push({ data, time }: InputBuffer): void {
     const { packets, whole } = readRecords(data);
     if (!whole) {
       this.counts['anc-faults']++;
@@ -103,32 +89,19 @@ export class AncSender implements SideStream {
         'A buffer on the anc pad is not whole ST 2038 records. Its good packets are sent.',
       );
     }
-    for (const packet of packets) this.pending.push({ time, packet });
-    this.skip(time);
-  }
-
-  skip(until: number): void {
-    this.seenUntil = Math.max(this.seenUntil, until);
-    this.stalled = false;
-  }
-
-  clear(): void {
-    this.pending.length = 0;
-    this.seenUntil = -Infinity;
-    this.ended = this.stalled = false;
+    this.track.push(packets, time);
   }
 
   packetRate(): number {
     return this.streams.length > 0 ? PACKET_RATE : 0;
   }
 
-  isReady(grid: FrameGrid): boolean {
-    const end = startOf({ time: grid.timeOf(grid.next + 1), duration: grid.period });
-    return this.ended || this.stalled || this.full || this.seenUntil >= end;
+  isReady(): boolean {
+    return this.track.isReady();
   }
 
-  giveUp(grid: FrameGrid): void {
-    this.stalled = !this.isReady(grid) || this.stalled;
+  giveUp(): void {
+    if (!this.isReady()) this.track.flow = 'stalled';
   }
 
   notice({ metas }: OutgoingFrame): void {
@@ -143,40 +116,31 @@ export class AncSender implements SideStream {
       this.opened.shift();
   }
 
-  accompany({ metas, service }: OutgoingFrame, period: Period): void {
-    if (this.settings['anc-metas'] === 'never' || !carriesAncillary(metas)) return;
-    const opened = this.openedAt(period.time);
-    if (opened) opened.fromMetas = packetsFromMetas(metas, service, this.frames++);
+  accompany({ metas, service, time }: OutgoingFrame, { position }: Period): void {
+    const opened = this.opened.findLast(({ period }) => period.position === position);
+    if (!opened) return;
+    opened.frameTime = time;
+    if (this.settings['anc-metas'] !== 'never' && carriesAncillary(metas))
+      opened.fromMetas = packetsFromMetas(metas, service, this.frames++);
   }
 
   feed(): void {
-    const last = this.opened.at(-1)?.period;
-    if (!last) return;
-
-    const due = this.pending.findIndex(({ time }) => time >= startOf(last) + last.duration);
-    const arrived = this.pending.splice(0, due < 0 ? this.pending.length : due);
-    const homes = arrived.map(({ time }) => this.openedAt(time));
+    const arrived = this.track.take(this.opened);
     for (const opened of this.opened) {
-      if (opened.fromMetas.length === 0 && !homes.includes(opened)) continue;
-      this.send(
-        opened,
-        arrived.filter((_, n) => homes[n] === opened).map(({ packet }) => packet),
-      );
+      if (opened.fromMetas.length > 0 || arrived.has(opened))
+        this.send(opened, arrived.get(opened) ?? []);
     }
   }
 
   reset(): void {
     this.opened.length = 0;
+    this.track.unplace();
     this.lanes[0].clear();
   }
 
   private announce(): void {
     if (this.streams.length === 0)
       this.streams = [{ ...ST2038_STREAM, pid: this.settings['anc-pid'] }];
-  }
-
-  private openedAt(time: number): Opened | undefined {
-    return this.opened.findLast(({ period }) => time >= startOf(period)) ?? this.opened[0];
   }
 
   /** Nothing goes twice: the pad's packets stand for metas of their kind, unless those have left. */
@@ -205,11 +169,11 @@ export class AncSender implements SideStream {
       return;
     }
     const records = writeRecords(packets);
-    lane.add(records.length, period.pts, period.time).set(records);
+    lane.add(records.length, period.pts, period.position).set(records);
     this.counts['anc-packets'] += packets.length;
     this.counts['anc-faults'] += packets.filter((packet) => !isIntact(packet)).length;
 
-    const withinWords = this.load.add(packets, period.time, period.duration);
+    const withinWords = this.load.add(packets, period.position, period.duration);
     if (withinWords && lane.backlog * lane.spacing <= 2 * period.duration) return;
     this.counts['anc-overloads'] += packets.length;
     const text =

@@ -1,5 +1,5 @@
 /** The sender's audio pads as ST 302: each period's samples, under that period's PTS. */
-import type { Host, InputBuffer } from '../host/processor.js';
+import type { InputBuffer } from '../host/processor.js';
 import type { Structure } from '../host/structure.js';
 import { PTS_TICK } from '../mpegts/packet.js';
 import { packetsFor, PesLane } from '../mpegts/pes-lane.js';
@@ -10,24 +10,22 @@ import {
   MAX_SAMPLES,
   payloadSize,
   SAMPLE_DURATION,
-  SAMPLE_RATE,
   silence,
   ST302_STREAM,
   writePayload,
 } from '../st302/payload.js';
 import { RawAudio } from '../st302/raw-audio.js';
-import { MILLISECOND, SECOND } from '../time.js';
+import type { SampleQueue } from '../st302/sample-queue.js';
+import { SECOND } from '../time.js';
 import { AudioTrack } from './audio-track.js';
-import type { SideStream } from './side-stream.js';
-import type { FrameGrid, Period } from './frame-grid.js';
+import { TOLERATED } from './lateness.js';
+import type { Period, SideStream } from './side-stream.js';
+import type { TrackParts } from './timeline/placer.js';
 
 const MAX_PIDS = 4;
 
 /** A receiver's transport buffer drains this much faster than the audio fills it. */
 const LEAK_RATE = 1.2;
-
-/** Live audio may be this late and still be sent. After that its period gets silence. */
-const LONGEST_WAIT = 100 * MILLISECOND;
 
 /** Up to eight of a pad's channels, on one PID. */
 interface Part {
@@ -49,30 +47,25 @@ interface Input {
 export class AudioSender implements SideStream {
   streams: readonly Stream[] = [];
   lanes: readonly PesLane[] = [];
+  /** Samples of silence sent where a pad had none. */
+  silent = 0;
 
   private readonly inputs = new Map<string, Input>();
   private readonly allLanes: readonly PesLane[];
-  private silent = 0;
-  private dropped = 0;
 
   constructor(
-    private readonly host: Host,
+    private readonly parts: TrackParts,
     firstPid: number,
   ) {
     this.allLanes = Array.from({ length: MAX_PIDS }, (_, n) => new PesLane(firstPid + n));
   }
 
-  get earliest(): number | undefined {
-    const time = Math.min(...this.tracks.map(({ earliest }) => earliest ?? Infinity));
-    return time < Infinity ? time : undefined;
+  get earliest(): number {
+    return Math.min(...this.tracks.map(({ earliest }) => earliest));
   }
 
   get busy(): boolean {
     return this.tracks.some(({ empty }) => !empty) || this.lanes.some(({ backlog }) => backlog > 0);
-  }
-
-  get lag(): number {
-    return (this.tracks[0]?.error ?? 0) * SAMPLE_DURATION;
   }
 
   private get tracks(): AudioTrack[] {
@@ -80,8 +73,11 @@ export class AudioSender implements SideStream {
   }
 
   addPad(pad: string): void {
-    this.inputs.get(pad)?.track.clear();
-    this.inputs.set(pad, { track: new AudioTrack(), parts: [], owed: [] });
+    const track = this.trackOf(pad) ?? new AudioTrack(pad, this.parts);
+    track.clear();
+    track.format = undefined;
+    this.parts.timeline.audio.add(track.queue);
+    this.inputs.set(pad, { track, parts: [], owed: [] });
     this.layOut();
   }
 
@@ -102,11 +98,10 @@ export class AudioSender implements SideStream {
         `${pad} has no caps. For a raw file, put rawaudioparse before this element.`,
       );
     track.push(buffer, track.format);
-    while (this.host.live && track.full) this.dropped += track.dropOldest();
   }
 
-  packetRate(grid: FrameGrid): number {
-    const samples = Math.ceil(grid.period / SAMPLE_DURATION);
+  packetRate(period: number): number {
+    const samples = Math.ceil(period / SAMPLE_DURATION);
     const pieces = Math.ceil(samples / MAX_SAMPLES);
     let total = 0;
     for (const { lane, channels } of Array.from(
@@ -114,32 +109,41 @@ export class AudioSender implements SideStream {
       ({ parts }) => parts,
     ).flat()) {
       const packets = pieces * packetsFor(payloadSize(channels, Math.ceil(samples / pieces)));
-      lane.spacing = grid.period / packets / LEAK_RATE;
+      lane.spacing = period / packets / LEAK_RATE;
       total += SECOND / lane.spacing;
     }
     return total;
   }
 
-  isReady(grid: FrameGrid): boolean {
-    return this.unready(grid).length === 0;
+  isReady(): boolean {
+    return this.unready().length === 0;
   }
 
-  giveUp(grid: FrameGrid): void {
-    for (const track of this.unready(grid)) track.stalled = true;
+  giveUp(): void {
+    for (const { queue } of this.unready()) if (queue.waiting.length === 0) queue.flow = 'stalled';
   }
 
   open(period: Period): void {
     for (const { track, owed } of this.inputs.values()) if (track.format) owed.push(period);
   }
 
-  feed(grid: FrameGrid, time: number): void {
-    for (const input of this.inputs.values()) {
-      const { track, owed } = input;
+  bridge(period: Period): void {
+    for (const { track, parts } of this.inputs.values())
+      if (track.format && !track.queue.exhausted) this.write(parts, period, period.endSample);
+  }
+
+  feed(position: number): void {
+    for (const { track, parts, owed } of this.inputs.values()) {
+      const { queue, samples } = track;
       for (let period; (period = owed[0]); owed.shift()) {
-        const covered = track.covers(grid, period.endSample);
-        track.stalled ||= !covered && time > period.time + period.duration + LONGEST_WAIT;
-        if (!covered && !track.stalled) break;
-        this.queue(input, period);
+        if (!track.covers(period.endSample)) {
+          if (!this.givesUpOn(track, period, position)) break;
+          track.noteAbsence(period.firstSample, period.endSample);
+        }
+        // Audio that has ended is not made longer than it was.
+        const end = queue.exhausted ? Math.min(period.endSample, samples.end) : period.endSample;
+        this.write(parts, period, end, samples);
+        track.markSent(period.firstSample, period.endSample);
       }
     }
   }
@@ -152,19 +156,22 @@ export class AudioSender implements SideStream {
     }
   }
 
-  stats(): Record<'audio-gaps' | 'audio-silence' | 'audio-dropped', number> {
-    const gaps = this.tracks.reduce((sum, track) => sum + track.gaps, 0);
-    return { 'audio-gaps': gaps, 'audio-silence': this.silent, 'audio-dropped': this.dropped };
+  clear(): void {
+    for (const track of this.tracks) track.clear();
   }
 
-  private unready(grid: FrameGrid): AudioTrack[] {
+  /** Even a live pad that has stalled may come back, up to the end of the period. */
+  private givesUpOn({ queue }: AudioTrack, period: Period, position: number): boolean {
+    const overdue = position - period.position - period.duration;
+    if (queue.waiting.length > 0) return false;
+    if (overdue > TOLERATED) queue.flow = 'stalled';
+    return queue.flow === 'stalled' && (overdue >= 0 || !this.parts.timeline.clocked);
+  }
+
+  private unready(): AudioTrack[] {
+    const { grid } = this.parts.timeline;
     const end = grid.sampleOf(grid.next + 1);
-    return this.tracks.filter((track) => {
-      const covered = track.covers(grid, end);
-      // Audio from long before the first picture must not pile up.
-      this.dropped += track.samples.dropBefore(end - 20 * SAMPLE_RATE);
-      return !covered && !track.stalled;
-    });
+    return this.tracks.filter((track) => !track.covers(end) && track.queue.flow !== 'stalled');
   }
 
   /** A pad that has no caps yet is taken to be stereo, so that its PID is there from the start. */
@@ -194,10 +201,8 @@ export class AudioSender implements SideStream {
     this.streams = this.lanes.map(({ pid }) => ({ ...ST302_STREAM, pid }));
   }
 
-  private queue({ track, parts }: Input, period: Period): void {
-    const { samples } = track;
-    // Audio that has ended is not made longer than it was.
-    const end = track.exhausted ? Math.min(period.endSample, samples.end) : period.endSample;
+  /** Queues the period's samples before `end`, with silence wherever there are none. */
+  private write(parts: readonly Part[], period: Period, end: number, samples?: SampleQueue): void {
     const total = end - period.firstSample;
     const piece = Math.ceil(total / Math.ceil(total / MAX_SAMPLES));
 
@@ -208,11 +213,11 @@ export class AudioSender implements SideStream {
       for (const part of parts) {
         const { lane, from, channels } = part;
         const pcm = silence(channels, count);
-        copied = samples.copyTo(pcm, period.firstSample + done, { from, to: 0, channels });
+        copied = samples?.copyTo(pcm, period.firstSample + done, { from, to: 0, channels }) ?? 0;
         const data = lane.add(
           payloadSize(channels, count),
           period.pts + Math.round(offset / PTS_TICK),
-          period.time + offset,
+          period.position + offset,
         );
         writePayload(data, pcm, part.number, part.sent);
         pcm.block.release();
@@ -220,6 +225,5 @@ export class AudioSender implements SideStream {
       }
       this.silent += count - copied;
     }
-    this.dropped += samples.dropBefore(period.endSample);
   }
 }

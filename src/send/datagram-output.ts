@@ -19,6 +19,7 @@ import {
 import { MILLISECOND } from '../time.js';
 import { FecOutput } from './fec-output.js';
 import type { SenderSettings } from './sender-definition.js';
+import type { Timeline } from './timeline/timeline.js';
 
 const RTP_CAPS = new Structure('application/x-rtp', {
   media: 'video',
@@ -56,13 +57,14 @@ export class DatagramOutput {
   constructor(
     private readonly host: Host,
     private readonly mux: Multiplexer,
+    private readonly timeline: Timeline,
     private readonly settings: SenderSettings,
     private readonly preferred: Carriage,
   ) {
     host.open('src');
     const { 'fec-columns': columns, 'fec-rows': rows } = settings;
     const directions = fecDirections(columns, rows);
-    if (directions.length > 0) this.fec = new FecOutput(host, columns, rows, directions);
+    if (directions.length > 0) this.fec = new FecOutput(host, timeline, columns, rows, directions);
     host.noMorePads();
     this.band = Block.allocate(BAND * PAYLOAD_BYTES);
   }
@@ -129,7 +131,7 @@ export class DatagramOutput {
 
   private push(buffers: number, packets: number): void {
     const { mux, rtp, flags } = this;
-    const { time } = mux;
+    const time = this.timeline.timestampOf(mux.time);
     const stride = packets * PACKET_SIZE + (rtp ? RTP_HEADER_SIZE : 0);
     const block = Block.allocate(buffers * stride);
 

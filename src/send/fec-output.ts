@@ -5,6 +5,7 @@ import { Block, heap, view } from '../memory/heap.js';
 import { FEC_PACKET_SIZE, FecEncoder } from '../st2022/fec-encoder.js';
 import { FEC_PAYLOAD_TYPE } from '../st2022/fec.js';
 import { MILLISECOND } from '../time.js';
+import type { Timeline } from './timeline/timeline.js';
 
 const FEC_CAPS = new Structure('application/x-rtp', {
   media: 'application',
@@ -22,6 +23,7 @@ class FecPad {
 
   constructor(
     private readonly host: Host,
+    private readonly timeline: Timeline,
     readonly name: string,
   ) {
     host.open(name, { caps: FEC_CAPS });
@@ -51,7 +53,7 @@ class FecPad {
       block,
       data: view(block.address, count * FEC_PACKET_SIZE),
       stride: FEC_PACKET_SIZE,
-      time,
+      time: this.timeline.timestampOf(time),
       duration: 0,
     });
     this.clear();
@@ -68,9 +70,15 @@ export class FecOutput {
   private readonly encoder: FecEncoder;
   private time = 0;
 
-  constructor(host: Host, columns: number, rows: number, directions: readonly number[]) {
+  constructor(
+    host: Host,
+    timeline: Timeline,
+    columns: number,
+    rows: number,
+    directions: readonly number[],
+  ) {
     this.pads = new Map(
-      directions.map((direction) => [direction, new FecPad(host, `fec_${direction}`)]),
+      directions.map((direction) => [direction, new FecPad(host, timeline, `fec_${direction}`)]),
     );
     this.encoder = new FecEncoder(columns, rows, (direction, packet) =>
       this.pads.get(direction)?.add(packet, this.time),

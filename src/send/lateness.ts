@@ -1,41 +1,83 @@
-/** What a live sender does with frames that miss their presentation time. */
+/** Tells live input that was held up, and will catch up, from input that will stay late. */
 import type { Host } from '../host/processor.js';
 import { MILLISECOND, SECOND } from '../time.js';
+import type { Corrections } from './corrections.js';
 
-/** Up to this, a late frame is worth more than a dropped one. */
-const TOLERATED = 100 * MILLISECOND;
+/** Up to this, late input is worth more than dropped input. */
+export const TOLERATED = 100 * MILLISECOND;
 
-/** Lateness that lasts this long is the source's nature, and no passing backlog. */
-const LASTING = SECOND;
+/** A backlog that shrinks by less than this is not catching up. */
+const PROGRESS = 50 * MILLISECOND;
 
-export type Verdict = 'on-time' | 'late' | 'drop' | 'allow-for-it';
+/** How long frames are dropped before the timeline makes room for them. */
+const LASTING = 250 * MILLISECOND;
 
-export class Lateness {
-  private since: number | undefined;
-  private dropping = false;
+/** A run of late input. */
+export class LateSpell {
+  private start: { time: number; lateness: number } | undefined;
 
   constructor(private readonly host: Host) {}
 
+  /** Returns for how long input has now been about this late, or later. */
+  extend(lateness: number): number {
+    if (!this.start || lateness < this.start.lateness - PROGRESS)
+      this.start = { time: this.host.now, lateness };
+    return this.host.now - this.start.time;
+  }
+
+  end(): void {
+    this.start = undefined;
+  }
+}
+
+export class FrameLateness {
+  private state: 'on-time' | 'late' | 'dropping' = 'on-time';
+  private readonly spell: LateSpell;
+
+  /** A sender that is `hasty` allows no latency of upstream's, so lasting lateness is its own doing. */
+  constructor(
+    host: Host,
+    private readonly corrections: Corrections,
+    private readonly hasty: boolean,
+  ) {
+    this.spell = new LateSpell(host);
+  }
+
   /** `excess` is how long after its PTS the frame's last packet would leave. */
-  judge(excess: number): Verdict {
+  judge(excess: number): 'send' | 'drop' | 'delay-all' {
+    const { corrections, spell, state } = this;
     if (excess <= 0) {
-      this.since = undefined;
-      this.dropping = false;
-      return 'on-time';
+      if (state === 'dropping') corrections.warn('frames-dropped');
+      this.reset();
+      return 'send';
+    }
+
+    if (excess <= TOLERATED && state !== 'dropping') {
+      this.state = 'late';
+      corrections.counts['frames-late']++;
+      if (spell.extend(excess) < SECOND) return 'send';
+      if (this.hasty) return this.delayAll();
+      corrections.warn('frames-late', excess);
+      return 'send';
     }
 
     // A backlog only drains at the multiplex's slight headroom, so once dropping, clear all of it.
-    this.dropping ||= excess > TOLERATED;
-    this.since ??= this.host.now;
-    if (this.host.now - this.since < LASTING) return this.dropping ? 'drop' : 'late';
+    if (state === 'late') spell.end();
+    this.state = 'dropping';
+    if (spell.extend(excess) < LASTING) {
+      corrections.counts['frames-dropped']++;
+      return 'drop';
+    }
+    return this.delayAll();
+  }
 
-    this.host.warn(
-      'late',
-      `Frames leave ${Math.ceil(excess / MILLISECOND)} ms after their presentation time, because they ` +
-        'arrive later than upstream says they will. Raise `latency` by that much.',
-    );
-    if (!this.dropping) return 'late';
-    this.judge(0);
-    return 'allow-for-it';
+  private delayAll(): 'delay-all' {
+    this.reset();
+    return 'delay-all';
+  }
+
+  private reset(): void {
+    this.state = 'on-time';
+    this.spell.end();
   }
 }

@@ -7,7 +7,7 @@ import { nameStream, type Stream } from '../mpegts/psi.js';
 import type { VideoService } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
 import type { SideStream } from './side-stream.js';
-import type { FrameGrid } from './frame-grid.js';
+import type { FrameGrid } from './timeline/frame-grid.js';
 import { chooseRate } from './mux-rate.js';
 import type { DatagramOutput } from './datagram-output.js';
 import type { SenderSettings } from './sender-definition.js';
@@ -64,16 +64,19 @@ export class Program {
       });
     checkPids(this.settings, streams);
 
-    const announcement = JSON.stringify(streams);
+    const rate = chooseRate(this.settings, {
+      period: grid.period,
+      packetsPerFrame: (service?.packetsPerFrame ?? 0) + this.output.group - 1,
+      sideStreams: sideStreams.reduce(
+        (sum, sideStream) => sum + sideStream.packetRate(grid.period),
+        0,
+      ),
+    });
+    // A probe takes a change of rate for inaccurate PCRs, unless it comes with a new PMT.
+    const announcement = JSON.stringify([rate, streams]);
     if (announcement !== this.announced) mux.announce(streams);
     this.announced = announcement;
     mux.setLanes(sideStreams.flatMap(({ lanes }) => lanes));
-
-    const rate = chooseRate(this.settings['mux-rate'], {
-      period: grid.period,
-      packetsPerFrame: (service?.packetsPerFrame ?? 0) + this.output.group - 1,
-      sideStreams: sideStreams.reduce((sum, sideStream) => sum + sideStream.packetRate(grid), 0),
-    });
     if (rate !== this.rate) mux.setRate(rate);
     this.rate = rate;
     this.host.log('info', `Sending ${streams.map(nameStream).join(', ')} at ${rate} bit/s`);

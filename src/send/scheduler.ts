@@ -1,6 +1,8 @@
 /**
  * Decides when each frame period goes out.
  *
+ *     idle ──► between ◄──► sending
+ *
  * Data drives the output: a period is sent once its frame, audio and ancillary data are there.
  * When live, the clock drives it too, so that the rate holds and PCRs go on whatever the input does.
  * With `latency` L, a period that is due at the sink at time t waits for its audio and data until
@@ -8,283 +10,327 @@
  */
 import type { Host } from '../host/processor.js';
 import type { Multiplexer } from '../mpegts/multiplexer.js';
-import { PTS_TICK } from '../mpegts/packet.js';
 import type { OutgoingFrame } from '../mpegts/video.js';
-import { MILLISECOND, SECOND } from '../time.js';
-import type { SideStream } from './side-stream.js';
-import { FrameGrid, type Period } from './frame-grid.js';
-import { Lateness } from './lateness.js';
+import { clamp, MILLISECOND } from '../time.js';
+import type { Corrections } from './corrections.js';
 import type { DatagramOutput } from './datagram-output.js';
+import { FrameLateness } from './lateness.js';
+import type { Periods } from './periods.js';
 import type { Program } from './program.js';
 import type { SenderSettings } from './sender-definition.js';
+import type { Period, SideStream } from './side-stream.js';
+import { PATIENCE } from './timeline/placer.js';
+import { awaitedAtStart, LONGEST_GAP, startTimeline } from './timeline/start.js';
+import type { Timeline } from './timeline/timeline.js';
+import type { DueFrame, VideoTrack } from './video-track.js';
 
-/** How long input that is not live may stall before the rest goes on without it. */
-const PATIENCE = 250 * MILLISECOND;
+/** TR 101 290 wants a PTS every 700 ms, so in a gap the last frame goes again this often. */
+const REPEAT_INTERVAL = 600 * MILLISECOND;
 
-/** A longer jump in the timestamps becomes a discontinuity, where a shorter one is filled. */
-const LONGEST_GAP = 10 * SECOND;
+/**
+ * Video that comes in slices is waited for this long, however small `latency` is. The wire makes up
+ * for a pause at once, but the queue behind null packets would take seconds to drain.
+ */
+const SLICE_PATIENCE = 15 * MILLISECOND;
 
-/** Audio without video is cut at this rate. */
-const AUDIO_ONLY_RATE = { numerator: 50, denominator: 1 };
+type State =
+  /** Nothing has been sent. `since` is when the first input came. */
+  | { readonly name: 'idle'; readonly since?: number }
+  /** No frame is going out. `since` is when the next period began to wait for its audio or data. */
+  | { readonly name: 'between'; readonly since?: number }
+  /** A frame is going out, and its period ends at the position `end`. */
+  | { readonly name: 'sending'; readonly frame: OutgoingFrame; readonly end: number };
+
+export interface SchedulerParts {
+  readonly host: Host;
+  readonly settings: SenderSettings;
+  readonly timeline: Timeline;
+  readonly corrections: Corrections;
+  readonly video: VideoTrack;
+  readonly sideStreams: readonly SideStream[];
+  readonly periods: Periods;
+  readonly program: Program;
+  readonly mux: Multiplexer;
+  readonly output: DatagramOutput;
+}
 
 export class Scheduler {
-  /** No more frames will come: there is no video pad, or it has ended. */
-  videoOver = true;
-  /** All input has ended. */
-  draining = false;
+  frames = 0;
+  /** From a live frame's capture to its first packet, smoothed. */
+  delay = 0;
 
-  readonly counts = { frames: 0, 'frames-late': 0, 'frames-dropped': 0, 'frames-missing': 0 };
+  private state: State = { name: 'idle' };
+  /** Whether frames have begun to go out before they were complete. */
+  private sliced = false;
+  private readonly lateness: FrameLateness;
+  /** The last frame sent, with the positions of its own period and of its latest repeat. */
+  private last: { frame: OutgoingFrame; position: number; repeated: number } | undefined;
 
-  private readonly frames: { frame: OutgoingFrame; time: number | undefined }[] = [];
-  private readonly lateness: Lateness;
-  private readonly latency: number;
-  private grid: FrameGrid | undefined;
-  private sending: { frame: OutgoingFrame; end: number } | undefined;
-  private lastFrameIndex = -Infinity;
-  private noVideoBefore = -Infinity;
-  private waitingSince: number | undefined;
-  /** From a period's start to its PTS, in ticks. It only grows, so that no PTS goes back. */
-  private delay = 0;
-
-  constructor(
-    private readonly host: Host,
-    private readonly settings: SenderSettings,
-    private readonly mux: Multiplexer,
-    private readonly output: DatagramOutput,
-    private readonly program: Program,
-    private readonly sideStreams: readonly SideStream[],
-  ) {
-    this.latency = settings.latency * MILLISECOND;
-    this.lateness = new Lateness(host);
+  constructor(private readonly parts: SchedulerParts) {
+    this.lateness = new FrameLateness(parts.host, parts.corrections, parts.settings['low-latency']);
   }
 
-  /** Frames that wait for their turn. */
-  get backlog(): number {
-    return this.frames.length;
-  }
-
-  get idle(): boolean {
-    return !this.sending && this.frames.length === 0 && !this.sideStreams.some(({ busy }) => busy);
-  }
-
-  add(frame: OutgoingFrame): void {
-    for (const sideStream of this.sideStreams) sideStream.notice?.(frame);
-    this.frames.push({ frame, time: frame.time ?? (this.host.live ? this.present : undefined) });
-  }
-
-  /** No frame will come before this time. */
-  skipVideo(until: number): void {
-    this.noVideoBefore = until;
+  get started(): boolean {
+    return this.state.name !== 'idle';
   }
 
   /** Drops all frames. What comes next starts a new timeline. */
   reset(): void {
-    for (const { frame } of this.frames.splice(0)) frame.release();
-    this.stopSending();
-    this.grid = this.waitingSince = undefined;
-    this.noVideoBefore = -Infinity;
-    for (const sideStream of this.sideStreams) sideStream.reset();
+    const { video, sideStreams, timeline, mux } = this.parts;
+    this.last?.frame.release();
+    this.last = mux.video = undefined;
+    this.state = { name: 'idle' };
+    video.clear();
+    for (const sideStream of sideStreams) sideStream.reset();
+    timeline.reset();
   }
 
   advance(): void {
     while (this.step());
-    if (this.clocked && this.grid) this.keepRate(this.grid);
+    if (this.parts.timeline.clocked && this.started) this.keepRate();
   }
 
-  /** Whether the clock drives the output. */
-  private get clocked(): boolean {
-    return this.host.live && !this.draining;
-  }
-
-  /** The latest time for which live input should have arrived. */
-  private get present(): number {
-    return this.host.now - this.host.upstreamLatency;
-  }
-
-  /** Sends a period, or a part of one. Returns whether there may be more to send. */
+  /** Returns whether there may be more to do. */
   private step(): boolean {
-    const grid = this.sending ? this.grid : this.gridForNextPeriod();
-    if (!grid) return false;
-    if (this.sending) return this.continueFrame(grid, this.sending);
+    const { state } = this;
+    switch (state.name) {
+      case 'idle':
+        return this.start(state.since);
+      case 'between':
+        return this.nextPeriod(state.since);
+      case 'sending':
+        return this.continueFrame(state.frame, state.end);
+    }
+  }
 
-    const [head] = this.frames;
-    const index = head ? this.indexOf(head.time, grid) : Infinity;
-    if (head && index < grid.next) return this.beginFrame(grid, index);
+  private get earliestSideStream(): number {
+    return Math.min(...this.parts.sideStreams.map(({ earliest }) => earliest));
+  }
 
-    const noFrameDue = this.videoOver || grid.indexAt(this.noVideoBefore) > grid.next;
-    const audioGoesOn = noFrameDue && !this.clocked && !this.idle;
-    if (!(head ?? audioGoesOn) || !this.sideStreamsAreReady(grid, head?.frame)) return false;
-    if (index === grid.next) return this.beginFrame(grid, index);
+  private start(since = this.parts.host.now): boolean {
+    const { host, timeline, corrections, video, periods } = this.parts;
+    const soundOnly = timeline.video.exhausted && this.earliestSideStream < Infinity;
+    if (video.backlog === 0 && !soundOnly) return false;
 
-    this.open(grid);
-    this.send(grid, grid.nextTime);
+    const awaited = awaitedAtStart(timeline);
+    if (awaited.length > 0 && host.now < since + PATIENCE) {
+      this.state = { name: 'idle', since };
+      host.wakeAt(since + PATIENCE);
+      return false;
+    }
+    for (const queue of awaited) if (queue.waiting.length === 0) queue.flow = 'stalled';
+
+    startTimeline(host, timeline, corrections, () => this.earliestSideStream);
+    this.parts.program.service = timeline.video.waiting[0]?.item.service;
+    periods.begin(false);
+    this.restartWire();
     return true;
   }
 
-  private indexOf(time: number | undefined, grid: FrameGrid): number {
-    return Math.max(time === undefined ? grid.next : grid.indexAt(time), this.lastFrameIndex + 1);
+  private nextPeriod(since: number | undefined): boolean {
+    const { timeline, video, sideStreams } = this.parts;
+    const { grid } = timeline;
+    const due = video.peek();
+    if (due && due.index <= grid.next && !grid.hasRate(due.frame.service.rate))
+      return this.changeRate(due);
+    if (due && due.index < grid.next) return this.beginFrame(due);
+
+    // Without a frame, live periods are left to the clock, and stored ones go on while there is sound.
+    const noFrameDue =
+      video.backlog === 0 &&
+      (timeline.video.flow === 'ended' ||
+        grid.indexAt(timeline.positionOf(timeline.video.silentUntil)) > grid.next);
+    const soundGoesOn = noFrameDue && !timeline.clocked && sideStreams.some(({ busy }) => busy);
+    if (!(due ?? soundGoesOn) || !this.sideStreamsAreReady(due?.frame, since)) return false;
+    if (due?.index === grid.next) return this.beginFrame(due);
+
+    const resumes = Math.min(due ? grid.positionOf(due.index) : Infinity, this.earliestSideStream);
+    const drained = sideStreams.every(({ lanes }) => lanes.every((lane) => lane.due === Infinity));
+    const isLong = resumes < Infinity && resumes - grid.nextPosition > LONGEST_GAP;
+    if (isLong && drained) return this.skipTo(resumes);
+
+    if (!this.openEmptyPeriod()) this.send(grid.nextPosition);
+    return true;
   }
 
-  /** Starts the grid, or starts it anew when the frame rate changes or the timestamps jump. */
-  private gridForNextPeriod(): FrameGrid | undefined {
-    const [head] = this.frames;
-    const { grid } = this;
-    if (!head && (!this.videoOver || (grid && this.clocked))) return grid;
-
-    const rate = head?.frame.service.rate ?? grid?.rate ?? AUDIO_ONLY_RATE;
-    const others = Math.min(...this.sideStreams.map(({ earliest }) => earliest ?? Infinity));
-    const time = head ? (head.time ?? grid?.nextTime ?? 0) : others;
-    if (time === Infinity) return grid;
-
-    if (!grid || time - grid.nextTime > LONGEST_GAP) {
-      const fresh = new FrameGrid(rate, time);
-      if (!grid && !this.clocked && !this.sideStreamsAreReady(fresh)) return undefined;
-
-      // Stored audio that starts before the picture is not cut off.
-      const lead = this.host.live || time - others > LONGEST_GAP ? 0 : time - others;
-      fresh.next = Math.min(0, -Math.ceil(lead / fresh.period - 1e-3));
-      this.jumpTo(fresh);
-    } else if (rate.numerator * grid.rate.denominator !== rate.denominator * grid.rate.numerator) {
-      if (grid.indexAt(time) > grid.next) return grid;
-      const start = this.host.live ? time : Math.max(time, grid.nextTime);
-      this.useGrid(new FrameGrid(rate, start, Math.round(grid.sampleAt(start))));
-    }
-    return this.grid;
-  }
-
-  private jumpTo(grid: FrameGrid): void {
-    if (this.grid) for (const sideStream of this.sideStreams) sideStream.reset();
-    this.useGrid(grid);
-    this.program.service = this.frames[0]?.frame.service ?? this.program.service;
-    this.mux.startAt(grid.nextTime);
-    this.output.markDiscontinuity();
-  }
-
-  private useGrid(grid: FrameGrid): void {
-    this.grid = grid;
-    this.lastFrameIndex = -Infinity;
-    // A frame takes a period to send, and its audio may only be complete a period later.
-    const delay = this.settings['pts-delay'] * MILLISECOND || 2 * grid.period + 2 * MILLISECOND;
-    this.delay = Math.max(this.delay, Math.ceil(delay / PTS_TICK));
-  }
-
-  private sideStreamsAreReady(grid: FrameGrid, frame?: OutgoingFrame): boolean {
-    const { host } = this;
-    const cutThrough = this.clocked && frame?.complete === false;
-    if (!cutThrough && !this.sideStreams.every((sideStream) => sideStream.isReady(grid))) {
-      this.waitingSince ??= host.now;
-      const deadline = this.clocked
-        ? grid.nextTime + host.upstreamLatency + this.latency / 2
-        : this.waitingSince + PATIENCE;
+  private sideStreamsAreReady(frame?: OutgoingFrame, since = this.parts.host.now): boolean {
+    const { host, timeline, sideStreams } = this.parts;
+    const cutThrough = timeline.clocked && frame?.complete === false;
+    if (!cutThrough && !sideStreams.every((sideStream) => sideStream.isReady())) {
+      const deadline = timeline.clocked
+        ? timeline.deadlineOf(timeline.grid.nextPosition)
+        : since + PATIENCE;
       if (host.now < deadline) {
+        this.state = { name: 'between', since };
         host.wakeAt(deadline);
         return false;
       }
-      if (!this.clocked) for (const sideStream of this.sideStreams) sideStream.giveUp(grid);
+      if (!timeline.clocked) for (const sideStream of sideStreams) sideStream.giveUp();
     }
-    this.waitingSince = undefined;
+    this.state = { name: 'between' };
     return true;
   }
 
-  private periodAt(grid: FrameGrid, index: number): Period {
-    const time = grid.timeOf(index);
-    // At 59.94 Hz every other period starts exactly on a tick, where rounding must not waver.
-    const pts = Math.floor(time / PTS_TICK + 0.01) + this.delay;
-    return {
-      time,
-      duration: grid.period,
-      pts,
-      firstSample: grid.sampleOf(index),
-      endSample: grid.sampleOf(index + 1),
-    };
+  /** The new grid starts where a period of the old one does, and sound runs on across the change. */
+  private changeRate(due: DueFrame): true {
+    const { timeline, periods } = this.parts;
+    timeline.delayBy((timeline.grid.next - due.index) * timeline.grid.period);
+    this.send(timeline.grid.nextPosition);
+    timeline.useGrid(timeline.grid.continuedAt(due.frame.service.rate));
+    due.index = 0;
+    timeline.video.next = 1;
+    this.parts.program.service = due.frame.service;
+    periods.begin(true);
+    return true;
   }
 
-  private open(grid: FrameGrid): void {
-    const index = grid.next++;
-    const period = this.periodAt(grid, index);
-    for (const sideStream of this.sideStreams) {
-      sideStream.open(period);
-      if (this.videoOver && this.frames.length === 0 && sideStream.lag)
-        grid.steer(index, period.time + sideStream.lag);
+  /** Leaves out a long stretch in which nothing is to be sent. */
+  private skipTo(position: number): true {
+    const { grid } = this.parts.timeline;
+    const index = grid.indexAt(position);
+    grid.next = grid.positionOf(index) > position + MILLISECOND / 100 ? index - 1 : index;
+    this.parts.periods.begin(false);
+    this.restartWire();
+    return true;
+  }
+
+  private restartWire(): void {
+    const { mux, output, timeline } = this.parts;
+    mux.startAt(timeline.grid.nextPosition);
+    output.markDiscontinuity();
+    this.state = { name: 'between' };
+  }
+
+  /** Returns whether the last frame is repeated in it. */
+  private openEmptyPeriod(): boolean {
+    const { timeline, periods, corrections, video } = this.parts;
+    const { last } = this;
+    const { nextPosition, period } = timeline.grid;
+    const repeat =
+      last !== undefined &&
+      this.state.name === 'between' &&
+      (timeline.video.flow !== 'ended' || video.backlog > 0) &&
+      nextPosition - last.repeated >= Math.max(REPEAT_INTERVAL, 1.5 * period) &&
+      nextPosition - last.position <= LONGEST_GAP;
+    if (!repeat) {
+      periods.open();
+      return false;
     }
+
+    this.send(timeline.grid.nextPosition);
+    corrections.note('frames-repeated', 1);
+    last.repeated = nextPosition;
+    this.putOnWire(last.frame, periods.open());
+    return true;
   }
 
-  private beginFrame(grid: FrameGrid, index: number): true {
-    const [head] = this.frames;
-    if (!head) return true;
-    const { frame, time } = head;
+  private beginFrame(due: DueFrame): true {
+    const { host, timeline, video, periods, program, sideStreams } = this.parts;
+    const { frame, index } = due;
+    const verdict = host.live ? this.lateness.judge(this.excessOf(due)) : 'send';
+    if (verdict === 'delay-all') return this.delayFor(due);
 
-    if (this.lastFrameIndex > -Infinity)
-      this.counts['frames-missing'] += index - this.lastFrameIndex - 1;
-    this.lastFrameIndex = index;
-    if (this.host.live && !this.admit(grid, index, frame)) {
-      if (index === grid.next) this.open(grid);
-      this.frames.shift();
+    video.take();
+    if (verdict === 'drop') {
+      if (index === timeline.grid.next) this.openEmptyPeriod();
       frame.release();
       return true;
     }
 
-    const period = this.periodAt(grid, index);
-    this.send(grid, period.time);
-    if (index === grid.next) this.open(grid);
-    if (time !== undefined) grid.steer(index, time);
+    if (index === timeline.grid.next) this.send(timeline.grid.nextPosition);
+    const period = periods.at(index);
+    // A repeat has taken this period, or a later one, so the frame's PTS would not rise.
+    if (this.last && period.position <= this.last.repeated) {
+      this.parts.corrections.note('frames-dropped', 1);
+      frame.release();
+      return true;
+    }
 
-    this.frames.shift();
-    this.program.service = frame.service;
-    for (const sideStream of this.sideStreams) sideStream.accompany?.(frame, period);
-    frame.begin(period.pts);
-    this.mux.video = frame;
-    this.sending = { frame, end: Math.min(period.time + grid.period, grid.timeOf(index + 1)) };
-    this.counts.frames++;
+    program.service = frame.service;
+    for (const sideStream of sideStreams) sideStream.accompany?.(frame, period);
+    this.last?.frame.release();
+    this.last = { frame, position: period.position, repeated: period.position };
+    this.putOnWire(frame, period);
+    this.frames++;
+    if (host.live) this.measureDelay(due);
     return true;
   }
 
-  private admit(grid: FrameGrid, index: number, frame: OutgoingFrame): boolean {
-    const duration = Math.min(grid.period, frame.service.packetsPerFrame * this.mux.slotDuration);
-    const behind = Math.max(0, this.mux.time - grid.timeOf(index));
-    const excess = behind + duration - this.delay * PTS_TICK;
-
-    const verdict = this.lateness.judge(excess);
-    if (verdict === 'late') this.counts['frames-late']++;
-    if (verdict === 'drop') this.counts['frames-dropped']++;
-    if (verdict === 'allow-for-it') this.delay += Math.ceil((excess + grid.period) / PTS_TICK);
-    return verdict !== 'drop';
+  private measureDelay({ frame, arrival }: DueFrame): void {
+    const { host, timeline, mux } = this.parts;
+    const latency = timeline.inputLatency + timeline.latency;
+    const captured = clamp(frame.time ?? arrival, arrival - latency, arrival);
+    const leaves = Math.max(host.now, timeline.wireTimeOf(mux.time) + latency);
+    this.delay += (leaves - captured - this.delay) / Math.min(this.frames, 16);
   }
 
-  private continueFrame(
-    grid: FrameGrid,
-    { frame, end }: { frame: OutgoingFrame; end: number },
-  ): boolean {
-    this.send(grid, frame.complete ? end : -Infinity);
-    if (frame.complete) this.stopSending();
-    return frame.complete;
+  /** How long after its PTS the frame's last packet would leave. */
+  private excessOf({ frame, index }: DueFrame): number {
+    const { timeline, mux, periods } = this.parts;
+    const { grid } = timeline;
+    const duration = Math.min(grid.period, frame.service.packetsPerFrame * mux.slotDuration);
+    const behind = Math.max(0, mux.time - grid.positionOf(index));
+    return behind + duration - periods.ptsDelay;
   }
 
-  private stopSending(): void {
-    this.sending?.frame.release();
-    this.sending = this.mux.video = undefined;
+  /** Moves all pads on to a period that this frame is in time for. */
+  private delayFor(due: DueFrame): true {
+    const { host, timeline, mux, corrections } = this.parts;
+    const position = timeline.grid.positionOf(due.index);
+    const delay = Math.max(host.now - timeline.deadlineOf(position), mux.time - position);
+    due.index += timeline.delayBy(delay);
+    corrections.note('timeline-delays', 1, 'video', delay);
+    return true;
+  }
+
+  private putOnWire(frame: OutgoingFrame, { pts, position, duration }: Period): void {
+    this.sliced ||= !frame.complete;
+    frame.begin(pts);
+    this.parts.mux.video = frame;
+    this.state = {
+      name: 'sending',
+      frame,
+      end: Math.min(position + duration, this.parts.timeline.grid.nextPosition),
+    };
+  }
+
+  private continueFrame(frame: OutgoingFrame, end: number): boolean {
+    this.send(frame.complete ? end : -Infinity);
+    if (!frame.complete) return false;
+    this.parts.mux.video = undefined;
+    this.state = { name: 'between' };
+    return true;
   }
 
   /** Fills the slots whose input has missed its deadline, and asks to be woken for the next ones. */
-  private keepRate(grid: FrameGrid): void {
-    const cutoff = this.present - 0.75 * this.latency;
-    if (cutoff - this.mux.time > LONGEST_GAP && !this.sending) {
-      this.jumpTo(new FrameGrid(grid.rate, grid.timeOf(grid.indexAt(cutoff))));
-    } else if (cutoff >= this.mux.time) {
-      const until = cutoff + Math.max(this.latency / 8, MILLISECOND / 4);
-      while (grid.nextTime < until) {
-        this.send(grid, grid.nextTime);
-        this.open(grid);
+  private keepRate(): void {
+    const { host, timeline, mux } = this.parts;
+    const sinceFrame = mux.time - (this.last?.position ?? -Infinity);
+    const slicesDue = this.state.name === 'sending' || sinceFrame < 1.125 * timeline.grid.period;
+    const patience = Math.max(
+      0.75 * timeline.latency,
+      this.sliced && slicesDue ? SLICE_PATIENCE : 0,
+    );
+    const cutoff = timeline.positionOnWire(timeline.present - patience);
+    if (cutoff - mux.time > LONGEST_GAP && this.state.name === 'between') {
+      this.skipTo(cutoff);
+    } else if (cutoff >= mux.time) {
+      const until = cutoff + Math.max(timeline.latency / 8, MILLISECOND / 4);
+      while (timeline.grid.nextPosition < until) {
+        this.send(timeline.grid.nextPosition);
+        if (this.openEmptyPeriod()) this.step();
       }
-      this.send(grid, until);
+      this.send(until);
     }
-    this.host.wakeAt(this.host.now + this.mux.time - cutoff);
+    host.wakeAt(host.now + mux.time - cutoff);
   }
 
-  private send(grid: FrameGrid, until: number): void {
-    this.output.negotiate();
-    this.program.update(grid);
-    for (const sideStream of this.sideStreams) sideStream.feed(grid, this.mux.time);
-    this.output.send(until, this.sending?.frame.complete);
+  private send(until: number): void {
+    const { output, program, sideStreams, timeline, mux } = this.parts;
+    const { state } = this;
+    output.negotiate();
+    program.update(timeline.grid);
+    for (const sideStream of sideStreams) sideStream.feed(mux.time);
+    output.send(until, state.name !== 'sending' || state.frame.complete);
   }
 }

@@ -11,6 +11,8 @@ import {
 import { NULL_PID } from '../mpegts/packet.js';
 import { ANC_CAPS } from '../st2038/packet.js';
 import { AUDIO_INPUT_CAPS } from '../st302/raw-audio.js';
+import { WATCH_PROPERTIES } from '../watch/content-watch.js';
+import { CORRECTION_STATS } from './corrections.js';
 
 function pid<const Default extends number>(
   value: Default,
@@ -73,6 +75,12 @@ export const SENDER_PROPERTIES = {
     max: 1000,
     blurb: "From a frame's first packet to its PTS, in ms (0 = two frames and 2 ms)",
   },
+  'low-latency': {
+    type: 'boolean',
+    default: false,
+    blurb:
+      "Do not wait out upstream's latency; make pts-delay=0 one frame and 2 ms, and mux-rate=0 a tenth higher",
+  },
   'program-number': {
     type: 'uint',
     default: 1,
@@ -129,6 +137,7 @@ export const SENDER_PROPERTIES = {
     blurb:
       'Refuse video that is outside the standard, and too much ancillary data, instead of warning',
   },
+  ...WATCH_PROPERTIES,
 } as const satisfies Properties;
 
 export const SENDER_STATS = {
@@ -138,12 +147,9 @@ export const SENDER_STATS = {
   signal: gauge('1 while video arrives; 0 while it is absent or flagged GAP'),
   'signal-losses': fault('signal losses', 'Times that the signal was lost'),
   frames: counter('Frames sent'),
-  'frames-missing': fault('missing frames', 'Frame periods for which no frame came'),
-  'frames-late': fault('late frames', 'Live frames sent after their presentation time'),
-  'frames-dropped': fault('dropped frames', 'Live frames that came too late to send'),
-  'audio-gaps': fault('audio gaps', 'Breaks in the audio timestamps'),
+  delay: gauge("From a live frame's capture to its first packet, in ms"),
+  ...CORRECTION_STATS,
   'audio-silence': counter('Samples of silence sent where a pad had none'),
-  'audio-dropped': fault('dropped samples', 'Samples that came after their time had been sent'),
   'anc-packets': counter('Ancillary packets sent'),
   'anc-faults': fault(
     'faulty ancillary packets',

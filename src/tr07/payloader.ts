@@ -12,6 +12,7 @@ import { PACKET_SIZE, PAYLOAD_SIZE, type PidWriter } from '../mpegts/packet.js';
 import { PES_HEADER_SIZE, writePesHeader } from '../mpegts/pes.js';
 import type { OutgoingFrame, VideoPayloader, VideoService } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
+import { SourceMetas } from '../st2038/source-metas.js';
 import type { Fraction } from '../time.js';
 import {
   announce,
@@ -50,6 +51,7 @@ class Frame implements OutgoingFrame {
 
   begin(pts: number): void {
     const { bytes } = this.unit.buffer;
+    this.sent = 0;
     writePesHeader(bytes, pts);
     bytes.set(this.announcement.jxes, PES_HEADER_SIZE);
     bytes.set(this.tcod, HEADERS_SIZE - this.tcod.length);
@@ -97,6 +99,7 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
   private unit: AccessUnit | undefined;
   private frame: Frame | undefined;
   private origin: Pick<InputBuffer, 'time' | 'metas'> = { time: undefined, metas: [] };
+  private readonly sourceMetas = new SourceMetas();
   private frameCount = 0;
   private broken = 0;
   private sawInput = false;
@@ -111,6 +114,7 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
     const rate = caps.fraction('framerate');
     this.input = rate?.numerator ? { caps, rate } : undefined;
     this.announcedFor = '';
+    this.sourceMetas.setCaps(caps);
   }
 
   buffer({ data, time, metas }: InputBuffer): void {
@@ -221,7 +225,8 @@ export class Tr07Payloader implements VideoPayloader<Tr07PayStats> {
       this.announcedFor = key;
     }
 
-    const { time, metas } = this.origin;
+    const { time } = this.origin;
+    const metas = this.sourceMetas.mend(this.origin.metas);
     this.frame = new Frame(
       unit,
       this.announcement,

@@ -103,17 +103,18 @@ function sendAt(times) {
   const sender = collect(rdd37mux);
   sender.runner.setCaps('video', CAPS);
   for (const time of times) sender.runner.push('video', FRAMES[0], { time });
+  sender.runner.end();
   return sender;
 }
 
-test('a gap in the video is filled with null packets, and comes out as a gap', () => {
+test('a gap in the video is filled with null packets, and a repeat every 600 ms', () => {
   const sender = sendAt([0, 40e6, 2000e6]);
   expect(pcrError(sender.bytes('src'), sender.runner.stats.rate)).toBeLessThan(50);
   expect(sender.runner.stats['frames-missing']).toBe(48);
   const times = receive(rdd37demux, sender.bytes('src'))
     .on('video')
     .map(({ time }) => Math.round(time / 1e6));
-  expect(times).toEqual([0, 40, 2000]);
+  expect(times).toEqual([0, 40, 640, 1240, 1840, 2000]);
 });
 
 test('a jump of an hour is a discontinuity, not an hour of null packets', () => {
