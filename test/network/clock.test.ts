@@ -12,7 +12,10 @@ const WRAP = 2 ** 33 / 9e-5;
 test.each([100, -100])(
   'with clocks %i ppm apart and 5 ms of jitter, 27 hours of PCRs are followed',
   (ppm) => {
-    const clock = new ProgramClock({ live: true, ownClock: false }, 50 * MS);
+    const clock = new ProgramClock(
+      { live: true, ownClock: false, runningTime: (time) => time },
+      50 * MS,
+    );
     const next = random(27);
     let [worstEarly, worstSettled] = [0, 0];
     for (let time = 0; time < 27 * HOUR; time += 20 * MS) {
@@ -34,7 +37,12 @@ test.each([100, -100])(
 test("a pipeline on the receiver's own clock gets the sender's rate, and even timestamps", () => {
   let [rate, local] = [1, 0];
   const clock = new ProgramClock(
-    { live: true, ownClock: true, setClockRate: (value) => (rate = value) },
+    {
+      live: true,
+      ownClock: true,
+      runningTime: (time) => time,
+      setClockRate: (value) => (rate = value),
+    },
     50 * MS,
   );
   const next = random(28);
