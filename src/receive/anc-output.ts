@@ -1,6 +1,7 @@
 /** The program's ST 2038 stream: out on the `anc` pad, and held for the metas of its frames. */
 import type { Host } from '../host/processor.js';
 import { Structure } from '../host/structure.js';
+import { saysWide } from '../st2038/aspect.js';
 import {
   ANC_CAPS,
   byLine,
@@ -27,6 +28,8 @@ export class AncOutput {
   opened = false;
   /** The latest time that a packet has had. */
   latest = -Infinity;
+  /** The last AFD packet up to the last frame said that the picture is 16:9. */
+  wide = false;
 
   private held: { time: number; packet: AncPacket }[] = [];
   private packets = 0;
@@ -48,7 +51,9 @@ export class AncOutput {
   /** The packets of the frame at this time. Older ones have missed theirs, and go. */
   take(time: number, period: number): AncPacket[] {
     const start = time - period / 4;
-    const taken = this.held.filter((entry) => entry.time >= start && entry.time < start + period);
+    const due = this.held.filter((entry) => entry.time < start + period);
+    const taken = due.filter((entry) => entry.time >= start);
+    this.wide = saysWide(due.map(({ packet }) => packet)) ?? this.wide;
     this.held = this.held.filter((entry) => entry.time >= start + period);
     if (this.active && this.latest < start)
       this.host.gap('anc', this.clock.runningTime(time), period);

@@ -23,6 +23,8 @@ const LARGEST_ERROR = 2 * MILLISECOND;
 export class ClockRecovery {
   /** How much faster our clock runs than the sender's, as a fraction. */
   skew = 0;
+  /** The steps back that have been kept out of `localTime`. */
+  backlog = 0;
 
   private anchor: { remote: number; local: number } | undefined;
   private slope = 1;
@@ -30,8 +32,6 @@ export class ClockRecovery {
   private windowStart = 0;
   private leastError = Infinity;
   private acquiring = true;
-  /** The steps back that have been kept out of `localTime`. */
-  private backlog = 0;
 
   /**
    * An error past `tolerance` is a jump, which is followed at once. With `keepsBacklog`, a step

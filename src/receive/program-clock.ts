@@ -1,7 +1,7 @@
 /** From the stream's PCRs and PTSs, which wrap and jump, to running time. */
 import type { Host } from '../host/processor.js';
 import { PCR_TICK, PTS_RANGE, PTS_TICK } from '../mpegts/packet.js';
-import { MILLISECOND, SECOND, unwrap } from '../time.js';
+import { clamp, MILLISECOND, SECOND, unwrap } from '../time.js';
 import { ClockRecovery } from './clock-recovery.js';
 
 const RANGE = PTS_RANGE * PTS_TICK;
@@ -60,9 +60,10 @@ export class ProgramClock {
     return this.runningTime(this.position ?? 0);
   }
 
-  /** How long after the packets being read a live time on the timeline is due. */
+  /** How long after the packets being read, had they come on time, a live time is due. */
   leadOf(time: number): number {
-    return this.runningTime(time) - this.host.runningTime(this.arrival);
+    const now = (this.position ?? time) + clamp(this.arrival - this.lastArrival, 0, SPLICE);
+    return time - now + this.recovery.backlog;
   }
 
   /** Takes the running time of an input buffer, of which the first counts. */

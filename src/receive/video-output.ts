@@ -4,6 +4,7 @@ import { BufferFlag, type Host } from '../host/processor.js';
 import type { Structure } from '../host/structure.js';
 import { PTS_TICK } from '../mpegts/packet.js';
 import type { IncomingPicture, PictureFormat, PictureSink, StandIn } from '../mpegts/video.js';
+import { withShape } from '../st2038/aspect.js';
 import { metasFromPackets } from '../st2038/metas.js';
 import { MILLISECOND, periodOf, SECOND } from '../time.js';
 import type { ContentWatch } from '../watch/content-watch.js';
@@ -36,7 +37,7 @@ export class VideoOutput implements PictureSink {
   /** Why the video could not be read, if it could not. */
   complaint: string | undefined;
   opened = false;
-  /** From a live frame's first packet to its playing time, smoothed. */
+  /** From when a live frame's first packet is due to its playing time, smoothed. */
   delay = 0;
   /** The running time at which the last frame ended. */
   givenUntil = 0;
@@ -50,6 +51,9 @@ export class VideoOutput implements PictureSink {
   private expected: number | undefined;
   private discont = true;
   private lossSeen = false;
+  /** The shape that the caps were made for, and whether a frame's first slices have left. */
+  private wide = false;
+  private inFrame = false;
   /** A frame that waits for ancillary data that may follow it. */
   private held: (Placed & { deadline: number }) | undefined;
 
@@ -114,9 +118,7 @@ export class VideoOutput implements PictureSink {
     this.host.log('info', `The video is ${format.name}`);
     this.format = format;
     this.period = format.rate ? periodOf(format.rate) : 0;
-    this.caps = this.host.negotiate('video', format.offer);
-    this.watch?.caps('video', this.caps);
-    return this.caps;
+    return this.agreeOn(format.offer);
   }
 
   part(picture: IncomingPicture): void {
@@ -152,6 +154,19 @@ export class VideoOutput implements PictureSink {
   complain(cause: string, text: string): void {
     this.complaint = text;
     this.host.warn(cause, text);
+  }
+
+  private agreeOn(offer: readonly Structure[]): Structure {
+    this.wide = this.anc.wide;
+    this.caps = this.host.negotiate('video', withShape(offer, this.wide));
+    this.watch?.caps('video', this.caps);
+    return this.caps;
+  }
+
+  /** The shape of a standard-definition picture comes with its ancillary data, and may change. */
+  private followShape(): void {
+    const offer = this.caps ? [this.caps] : [];
+    if (this.anc.wide !== this.wide && withShape(offer, true) !== offer) this.agreeOn(offer);
   }
 
   private place(picture: IncomingPicture): Placed {
@@ -212,6 +227,8 @@ export class VideoOutput implements PictureSink {
     { picture: { block, data, flags }, time, discont }: Placed,
     metas: readonly Meta[] | undefined,
   ): void {
+    if (!this.inFrame) this.followShape();
+    this.inFrame = this.givesSlices && !(flags & BufferFlag.marker);
     this.host.push('video', {
       block,
       data,
