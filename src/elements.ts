@@ -2,6 +2,7 @@
 import rdd37demux from '../elements/rdd37demux.js';
 import rdd37mux from '../elements/rdd37mux.js';
 import sdiconform from '../elements/sdiconform.js';
+import sdifilesink from '../elements/sdifilesink.js';
 import sdiident from '../elements/sdiident.js';
 import tr07depay from '../elements/tr07depay.js';
 import tr07pay from '../elements/tr07pay.js';
@@ -17,6 +18,7 @@ export const ELEMENTS: readonly ElementDefinition[] = [
   tr07pay,
   tr07depay,
   sdiconform,
+  sdifilesink,
   sdiident,
   ...(builtInCodec?.elements ?? []),
 ];

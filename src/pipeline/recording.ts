@@ -1,4 +1,5 @@
 /** A receiver's way into a file. */
+import sdifilesink from '../../elements/sdifilesink.js';
 import { Refusal } from '../refusal.js';
 import { handOn, MAPPINGS } from './mapping.js';
 import { asV210, picture, sound, type OutputOptions } from './output.js';
@@ -11,8 +12,12 @@ const EVERYTHING = { video: true, audioPids: 4, anc: true };
 
 export function recordingChains(options: OutputOptions, kind: FileKind, path: string): Chain[] {
   const { mapping } = options;
-  const file = element('filesink', { location: path });
-  const queue = element('queue', { 'max-size-bytes': 0 });
+  const recorder = chain(
+    'A new format goes into a new file, and each file is playable at every moment',
+    configured(sdifilesink, 'recorder', { location: path }),
+  );
+  const withRecorder = (...inputs: Chain[]): Chain[] =>
+    inputs.length > 0 ? [recorder, ...inputs] : [];
 
   switch (kind) {
     case 'recording':
@@ -25,23 +30,26 @@ export function recordingChains(options: OutputOptions, kind: FileKind, path: st
             'anc-metas': 'never',
           }),
           'video/mpegts',
-          file,
+          element('filesink', { location: path }),
         ),
         ...handOn(EVERYTHING),
       ];
     case 'movie':
-      return [
-        chain('A QuickTime file', element('qtmux', { name: 'movie' }), file),
-        ...picture(options, 'The picture, as v210', asV210(options), queue, 'movie.'),
-        ...sound(options, 'The sound', queue, 'movie.'),
-      ];
+      return withRecorder(
+        ...picture(options, 'The picture, as v210', asV210(options), 'recorder.video'),
+        ...sound(options, 'The sound', 'recorder.audio'),
+      );
     case 'v210':
-      return picture(options, 'Frames of v210, end to end', asV210(options), file);
+      return withRecorder(
+        ...picture(options, 'Frames of v210, end to end', asV210(options), 'recorder.video'),
+      );
     case 'codestreams':
       if (mapping === 'rdd37')
         throw new Refusal(
           `RDD 37 has no JPEG XS to put in ${path}. Name a .mpegts, .mov or .raw file.`,
         );
-      return picture(options, 'The codestreams, end to end', 'receiver.video', file);
+      return withRecorder(
+        ...picture(options, 'The codestreams, end to end', 'receiver.video', 'recorder.video'),
+      );
   }
 }
