@@ -8,7 +8,8 @@ import { Findings, type Group } from './checks.js';
 import { Framing } from './framing.js';
 import { NetworkMonitor } from './network.js';
 import { mappingOf, ProgramMonitor } from './program.js';
-import type { Report } from './report.js';
+import { OUTAGE, Repairs, type PathNumber, type Protection } from './repairs.js';
+import type { NetworkFacts, Report } from './report.js';
 import { TransportMonitor } from './transport.js';
 
 const LARGEST_DATAGRAM = 65536;
@@ -21,13 +22,22 @@ export function carriesPackets(datagram: Uint8Array): boolean {
   );
 }
 
+export interface AnalyzerOptions extends Protection {
+  /** The program_number. The default is the first program that is RDD 37 or TR-07. */
+  readonly program?: number | undefined;
+}
+
 export class Analyzer {
   /** They go into the report. */
   readonly notes: string[] = [];
 
   private readonly findings = new Findings();
   private readonly transport = new TransportMonitor(this.findings);
-  private readonly program = new ProgramMonitor(this.findings, this.transport);
+  private readonly program: ProgramMonitor;
+  private readonly repairs: Repairs;
+  /** The path that the checks are run on, once it is known, and when the second one began. */
+  private checked: PathNumber | undefined;
+  private backupBegan: number | undefined;
   private readonly datagram = Block.allocate(LARGEST_DATAGRAM);
   private readonly framing = new Framing((address) => {
     this.take(address);
@@ -41,6 +51,11 @@ export class Analyzer {
       this.program.demux.missing(packets);
     },
   });
+
+  constructor(options: AnalyzerOptions = {}) {
+    this.program = new ProgramMonitor(this.findings, this.transport, options.program);
+    this.repairs = new Repairs(options);
+  }
 
   get packets(): number {
     return this.transport.packets;
@@ -57,23 +72,30 @@ export class Analyzer {
       this.framing.push(bytes.subarray(at, at + PIECE));
   }
 
-  /** One UDP payload, and when it came, in ns. One that holds no transport packets is passed over. */
-  pushDatagram(datagram: Uint8Array, time: number): void {
+  /**
+   * One UDP payload, when it came, in ns, and by which path. One that holds no transport packets is
+   * passed over. The checks are run on the main path, or on the second if the main one starts dead.
+   */
+  pushDatagram(datagram: Uint8Array, time: number, path: PathNumber = 0): void {
     if (datagram.length > LARGEST_DATAGRAM || !carriesPackets(datagram)) return;
-    heap.set(datagram, this.datagram.address);
-    this.network.take(view(this.datagram.address, datagram.length), time);
+    const data = this.inHeap(datagram);
+    if (path === 0 || time - (this.backupBegan ??= time) > OUTAGE) this.checked ??= path;
+    if (path === this.checked) this.network.take(data, time);
+    if (packetsIn(data) > 0) this.repairs.media(path, data, time);
   }
 
   /** A packet from the port two (columns) or four (rows) above the stream's. */
-  pushFec(packet: Uint8Array, isRow: boolean): void {
-    this.network.takeFec(packet, isRow);
+  pushFec(packet: Uint8Array, isRow: boolean, path: PathNumber = 0): void {
+    if (packet.length > LARGEST_DATAGRAM) return;
+    if (path === (this.checked ?? 0)) this.network.takeFec(packet, isRow);
+    this.repairs.fec(path, this.inHeap(packet), isRow);
   }
 
-  /** Ends the analysis and frees its memory. Throws a Refusal if there were no packets. */
+  /** Ends the analysis and frees its memory. Throws a Refusal without packets, or the program asked for. */
   finish(): Report {
     const { transport, program, framing, notes } = this;
     framing.push(new Uint8Array(0), true);
-    const network = this.network.finish();
+    const network = this.finishNetwork();
     transport.finish();
     const groups: Group[] = [
       'TR 101 290',
@@ -95,11 +117,13 @@ export class Analyzer {
     }));
     if ((framing.stride ?? PACKET_SIZE) !== PACKET_SIZE)
       notes.push(`Packets are ${framing.stride ?? 0} bytes apart.`);
+    if (program.others) notes.push(program.others);
 
     program.close();
     framing.close();
     this.datagram.release();
     if (packets === 0) throw new Refusal('It holds no MPEG-2 transport stream.');
+    if (program.absence) throw new Refusal(program.absence);
 
     const checks = this.findings
       .results(groups)
@@ -115,6 +139,28 @@ export class Analyzer {
         spacing: this.network.spacing.points,
       },
     };
+  }
+
+  private finishNetwork(): NetworkFacts | undefined {
+    const network = this.network.finish();
+    const repairs = this.repairs.finish();
+    if (!network || !repairs) return network;
+    if (!network.rtp) {
+      this.notes.push(
+        'The datagrams are not RTP, so neither FEC nor a second path could mend them.',
+      );
+      return network;
+    }
+    if (this.checked === 1)
+      this.notes.push('The main path was silent at first, so the checks are of the second.');
+    if (this.repairs.absent > 0)
+      this.findings.add('rtp-loss', `${this.repairs.absent} came only by the second path`);
+    return { ...network, repairs };
+  }
+
+  private inHeap(bytes: Uint8Array): Uint8Array {
+    heap.set(bytes, this.datagram.address);
+    return view(this.datagram.address, bytes.length);
   }
 
   private take(address: number): void {

@@ -44,6 +44,8 @@ const CATALOGUE = {
   'tr07-program': ['TR-07', '7', 'One program, up to four audio streams and one of ancillary data'],
   'tr07-pcr': ['TR-07', '7', 'The PCR has its own PID', 'warning'],
   'tr07-point': ['TR-07', '8', 'The video is at a point of Appendix B'],
+  'tr07-count-limit': ['TR-07', '9.1.2', 'Coded counts take no more room than raw ones: ISO/IEC 21122-1 C.5.3'],
+  'tr07-raw-bands': ['TR-07', '9.1.2', 'With Rl = 0, the packets of a band are all raw or all coded'],
   'tr07-frame': ['TR-07', '9.1.3', 'Each PES is a jxes header and one whole frame'],
   'tr07-descriptor': ['TR-07', '9.1.3.1', 'The descriptor is there, with buffer_model_type 2 and the picture size'],
   'tr07-jxes': ['TR-07', '9.1.3', 'The jxes header agrees with the descriptor and the codestream'],

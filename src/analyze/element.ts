@@ -8,44 +8,43 @@ export default defineElement({
   name: 'sdianalyze',
   title: 'Stream analyzer',
   klass: 'Analyzer',
-  description:
-    'Posts `program` once a PMT has come, and `report` at the end, each with a field `json`',
+  description: 'Posts `report` at the end, with a field `json`',
   pads: {
     sink: { direction: 'sink', always: true, caps: 'ANY', blurb: 'Datagrams' },
-    backup: {
+    backup: { direction: 'sink', caps: 'ANY', blurb: 'Those of a second path' },
+    'fec_%u': {
       direction: 'sink',
       caps: 'ANY',
-      blurb: 'Those of a second path, for when the first is dead',
+      blurb: "The main path's columns and rows on 0 and 1; the second's on 2 and 3",
     },
     src: { direction: 'src', always: true, caps: 'ANY', blurb: 'Nothing but the end' },
   },
-  properties: {},
+  properties: {
+    program: { type: 'uint', default: 0, min: 0, max: 0xffff, blurb: 'Its number (0 = find it)' },
+    fec: { type: 'boolean', default: false, blurb: 'Say what FEC would mend' },
+    backup: { type: 'boolean', default: false, blurb: 'Say what the second path would mend' },
+  },
   stats: {},
 
-  create(host) {
-    const analyzer = new Analyzer();
-    const post = (name: string, value: unknown): void => {
-      host.post(new Structure(name, { json: JSON.stringify(value) }));
-    };
-    let announced = false;
-    let ended = false;
-    let chosen: string | undefined;
+  create(host, settings) {
+    const analyzer = new Analyzer(settings);
+    const flowing = new Set<string>();
     host.open('src');
     host.gatherFor(1e6);
 
     return {
+      padAdded: (pad) => void flowing.add(pad),
       buffer(pad, { data, time }) {
-        if (!ended && pad === (chosen ??= pad)) analyzer.pushDatagram(data, time ?? host.now);
+        if (!flowing.has(pad)) return;
+        const fec = pad.startsWith('fec_') ? Number(pad.slice('fec_'.length)) : undefined;
+        if (fec === undefined)
+          analyzer.pushDatagram(data, time ?? host.now, pad === 'sink' ? 0 : 1);
+        else analyzer.pushFec(data, fec % 2 === 1, fec < 2 ? 0 : 1);
       },
-      advance() {
-        if (announced || !analyzer.streamNames) return;
-        announced = true;
-        post('program', analyzer.streamNames);
-      },
-      end() {
-        if (ended) return;
-        ended = true;
-        if (analyzer.packets > 0) post('report', analyzer.finish());
+      end(pad) {
+        if (!flowing.delete(pad) || flowing.size > 0) return;
+        if (analyzer.packets > 0)
+          host.post(new Structure('report', { json: JSON.stringify(analyzer.finish()) }));
         host.negotiate('src', [new Structure('application/x-empty')]);
         host.end();
       },

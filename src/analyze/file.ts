@@ -3,56 +3,21 @@ import { open } from 'node:fs/promises';
 import { createGunzip, constants } from 'node:zlib';
 
 import { Refusal } from '../refusal.js';
-import { DATAGRAM_SIZE, packetsIn, sequenceOf, ssrcOf } from '../st2022/rtp.js';
-import { Analyzer, carriesPackets } from './analyzer.js';
-import { CaptureReader, isCapture, type Datagram } from './capture.js';
+import { Analyzer, type AnalyzerOptions } from './analyzer.js';
+import { CaptureReader, isCapture } from './capture.js';
+import { FlowChooser, type Destination } from './flows.js';
 import type { Report } from './report.js';
 
 /** A file that has shown no packet after this many bytes is not read to its end. */
 const PATIENCE = 64 * 1024 * 1024;
 
-export interface FileOptions {
+export interface FileOptions extends Omit<AnalyzerOptions, 'backup'> {
   /** In a capture, the UDP port of the stream. By default it is the first stream found. */
   readonly port?: number | undefined;
+  /** In a capture, where the second path goes. */
+  readonly backup?: Destination | undefined;
   /** Called with the fraction that has been read. */
   readonly onProgress?: (fraction: number) => void;
-}
-
-/** A capture on the sender or receiver may hold a whole GSO or GRO batch as one datagram. */
-function unbatch(data: Uint8Array): Uint8Array[] {
-  const [first, second] = [data.subarray(0, DATAGRAM_SIZE), data.subarray(DATAGRAM_SIZE)];
-  const batched =
-    packetsIn(first) > 0 &&
-    ssrcOf(second) === ssrcOf(first) &&
-    sequenceOf(second) === ((sequenceOf(first) + 1) & 0xffff);
-  if (!batched || data.length % DATAGRAM_SIZE !== 0) return [data];
-  return Array.from({ length: data.length / DATAGRAM_SIZE }, (_, n) =>
-    data.subarray(n * DATAGRAM_SIZE, (n + 1) * DATAGRAM_SIZE),
-  );
-}
-
-/** Picks one stream, and its FEC, out of a capture. */
-class FlowChooser {
-  readonly others = new Set<string>();
-  chosen: { address: string; port: number } | undefined;
-  datagrams = 0;
-
-  constructor(
-    private readonly analyzer: Analyzer,
-    private readonly port: number | undefined,
-  ) {}
-
-  take({ address, port, data, time }: Datagram): void {
-    this.datagrams++;
-    const pieces = data.length > DATAGRAM_SIZE ? unbatch(data) : [data];
-    const isStream = pieces.every(carriesPackets);
-    if (isStream && port === (this.port ?? port)) this.chosen ??= { address, port };
-
-    const above = address === this.chosen?.address ? port - this.chosen.port : NaN;
-    if (above === 0) for (const piece of pieces) this.analyzer.pushDatagram(piece, time);
-    else if (!isStream && (above === 2 || above === 4)) this.analyzer.pushFec(data, above === 4);
-    else if (isStream && this.others.size < 8) this.others.add(`${address}:${port}`);
-  }
 }
 
 async function* chunksOf(
@@ -95,10 +60,10 @@ export function whyUnreadable(error: unknown): string {
 /** Throws a Refusal if the file cannot be read. Damage after some of the stream becomes a note. */
 export async function analyzeFile(
   path: string,
-  { port, onProgress }: FileOptions = {},
+  { port, backup, fec, program, onProgress }: FileOptions = {},
 ): Promise<Report> {
-  const analyzer = new Analyzer();
-  const flows = new FlowChooser(analyzer, port);
+  const analyzer = new Analyzer({ program, fec, backup: backup !== undefined });
+  const flows = new FlowChooser(analyzer, port, backup);
   let capture: CaptureReader | undefined;
   let failure: string | undefined;
   let size = 0;
@@ -124,13 +89,18 @@ export async function analyzeFile(
     ? ` ${capture.incomplete} datagrams are cut short or fragmented: capture with -s 0.`
     : '';
   if (chosen)
-    analyzer.notes.push(`The stream goes to ${chosen.address}:${chosen.port}.${elsewhere}${cut}`);
+    analyzer.notes.push(`The stream goes to ${chosen.host}:${chosen.port}.${elsewhere}${cut}`);
   if (capture?.truncated && !failure)
     analyzer.notes.push('The capture stops in the middle of a packet.');
+  if (!capture && (fec || backup))
+    analyzer.notes.push(
+      'Only a capture or an address has datagrams for --fec or --backup to mend.',
+    );
 
   try {
     return analyzer.finish();
   } catch (error) {
+    if (analyzer.packets > 0) throw new Refusal(`Cannot analyze ${path}. ${whyUnreadable(error)}`);
     const empty =
       size === 0
         ? 'It is empty.'

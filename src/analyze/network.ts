@@ -1,4 +1,4 @@
-/** The datagrams: loss, order, spacing, and the rules for their RTP. Nothing is repaired. */
+/** One path's datagrams as they came: loss, order, spacing, and the rules for their RTP. */
 import { u8 } from '../bytes.js';
 import { PACKET_SIZE } from '../mpegts/packet.js';
 import { readFecHeader } from '../st2022/fec.js';

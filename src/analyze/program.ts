@@ -1,9 +1,18 @@
 /** The program under analysis: which mapping it is, and a monitor for each stream in it. */
-import { hex } from '../bytes.js';
+import { hex, u8 } from '../bytes.js';
 import { heap } from '../memory/heap.js';
 import { Demultiplexer, type ProgramListener } from '../mpegts/demultiplexer.js';
-import { hasPayload, NULL_PID, PAT_PID, pcrOf, pidOf } from '../mpegts/packet.js';
-import { nameStream, type ProgramMap, type Stream } from '../mpegts/psi.js';
+import {
+  hasPayload,
+  isUnitStart,
+  NULL_PID,
+  PAT_PID,
+  payloadOf,
+  pcrOf,
+  pidOf,
+} from '../mpegts/packet.js';
+import { ANC, AUDIO, chooseProgram, whyAbsent } from '../mpegts/program-choice.js';
+import { nameStream, PMT_TABLE, type ProgramMap, type Stream } from '../mpegts/psi.js';
 import { AncMonitor } from './anc.js';
 import { AudioMonitor } from './audio.js';
 import { Findings, type Group } from './checks.js';
@@ -13,8 +22,6 @@ import type { StreamMonitor } from './stream-monitor.js';
 import { Tr07Monitor } from './tr07.js';
 import type { TransportMonitor } from './transport.js';
 
-const AUDIO = 'ST 302 audio';
-const ANC = 'ST 2038 ancillary data';
 const MAX_MONITORS = 32;
 
 /** Audio alone is a program of RDD 37, and of no other. */
@@ -24,12 +31,16 @@ export function mappingOf(names: readonly string[]): Report['mapping'] {
   return names.includes('RDD 37 video') || audioOnly ? 'RDD 37' : undefined;
 }
 
+function startsPmt(at: number): boolean {
+  const payload = payloadOf(heap, at);
+  return isUnitStart(heap, at) && u8(payload, 1 + u8(payload, 0)) === PMT_TABLE;
+}
+
 export class ProgramMonitor implements ProgramListener {
   readonly demux = new Demultiplexer(this);
   map: ProgramMap | undefined;
 
   private readonly monitors = new Map<number, { name: string; monitor: StreamMonitor }>();
-  private programs = 0;
   private jpegXs: Tr07Monitor | undefined;
   /** Until a PMT comes, the first PID is tried as ancillary data, which is often captured alone. */
   private guess: { pid: number; monitor: AncMonitor } | undefined;
@@ -37,6 +48,8 @@ export class ProgramMonitor implements ProgramListener {
   constructor(
     private readonly findings: Findings,
     private readonly transport: TransportMonitor,
+    /** The program_number that was asked for. */
+    private readonly wanted: number | undefined,
   ) {}
 
   get names(): string[] {
@@ -45,7 +58,7 @@ export class ProgramMonitor implements ProgramListener {
 
   take(at: number): void {
     const pid = pidOf(heap, at);
-    if (!this.map && !this.guess && this.demux.isFree(pid)) {
+    if (!this.map && !this.guess && this.demux.isFree(pid) && !startsPmt(at)) {
       this.guess = { pid, monitor: new AncMonitor(new Findings()) };
       this.demux.route(pid, this.guess.monitor);
     }
@@ -60,21 +73,26 @@ export class ProgramMonitor implements ProgramListener {
     this.demux.packets(at, 1);
   }
 
-  programChanged(map: ProgramMap, all: readonly (ProgramMap | undefined)[]): void {
-    this.programs = all.length;
-    const better = !mappingOf(this.names) && mappingOf(map.streams.map(nameStream));
-    if (this.map && map.program !== this.map.program && !better) return;
+  /** Says so, if the program that was asked for has not come. */
+  get absence(): string | undefined {
+    const { maps } = this.demux.programs;
+    if (this.map || !this.wanted) return undefined;
+    return maps.size > 0
+      ? whyAbsent({ maps, complete: true }, { number: this.wanted })
+      : `It has no PAT, so program ${this.wanted} cannot be found. Leave the program number out.`;
+  }
 
-    if (this.guess) this.demux.unroute(this.guess.pid);
-    this.guess = undefined;
-    this.map = map;
-    const streams = map.streams.filter(({ pid }) => this.demux.isFree(pid));
-    for (const stream of streams) this.monitorOf(stream)?.describe(stream);
+  /** Says what else the multiplex holds, if anything. */
+  get others(): string | undefined {
+    const others = [...this.demux.programs.maps]
+      .filter(([number]) => number !== this.map?.program)
+      .map(([number, map]) => `${number} (${map?.streams.map(nameStream)[0] ?? 'no PMT'})`);
+    if (!this.map || others.length === 0) return undefined;
+    return `Other programs: ${others.slice(0, 16).join(', ')}. Choose one with --program.`;
+  }
 
-    const continuous = streams.filter((stream) => /video|audio/.test(nameStream(stream)));
-    this.transport.expect(continuous.map(({ pid }) => pid));
-    this.transport.pcrPid = map.pcrPid;
-    this.checkProgram(map);
+  programChanged(): void {
+    this.choose(this.demux.programs.complete);
   }
 
   pcr(): void {
@@ -86,6 +104,8 @@ export class ProgramMonitor implements ProgramListener {
     if (stream) return nameStream(stream);
     if (pid === PAT_PID || pid === NULL_PID) return pid === PAT_PID ? 'PAT' : 'null packets';
     if (!this.demux.isFree(pid)) return 'PMT';
+    const other = this.nameInOthers(pid);
+    if (other) return other;
     if (pid === this.guess?.pid && this.guess.monitor.intact > 0) return `${ANC}, by its look`;
     return (
       this.monitors.get(pid)?.name ??
@@ -101,6 +121,7 @@ export class ProgramMonitor implements ProgramListener {
 
   /** Returns the groups of checks that apply. */
   finish(): Group[] {
+    if (!this.map) this.choose(true);
     const { names } = this;
     const mapping = mappingOf(names);
     if (!mapping)
@@ -128,6 +149,39 @@ export class ProgramMonitor implements ProgramListener {
 
   close(): void {
     for (const { monitor } of this.monitors.values()) monitor.close();
+  }
+
+  /** With no program of ours, the first is taken, to say what the stream holds instead. */
+  private choose(complete: boolean): void {
+    const { maps } = this.demux.programs;
+    const current = mappingOf(this.names) && this.map?.program;
+    const map =
+      chooseProgram({ maps, complete }, { number: this.wanted, current }) ??
+      (complete && !this.wanted && !this.map ? [...maps.values()].find(Boolean) : undefined);
+    if (map && map !== this.map) this.follow(map);
+    if (this.map) this.checkProgram(this.map);
+  }
+
+  private follow(map: ProgramMap): void {
+    if (this.guess) this.demux.unroute(this.guess.pid);
+    this.guess = undefined;
+    this.map = map;
+    const streams = map.streams.filter(({ pid }) => this.demux.isFree(pid));
+    for (const stream of streams) this.monitorOf(stream)?.describe(stream);
+
+    const continuous = streams.filter((stream) => /video|audio/.test(nameStream(stream)));
+    this.transport.expect(continuous.map(({ pid }) => pid));
+    this.transport.followPcr(map.pcrPid);
+  }
+
+  private nameInOthers(pid: number): string | undefined {
+    if (pid === this.map?.pcrPid) return undefined;
+    for (const map of this.demux.programs.maps.values()) {
+      const stream = map?.streams.find((candidate) => candidate.pid === pid);
+      if (map && (stream || pid === map.pcrPid))
+        return `${stream ? nameStream(stream) : 'PCR'} of program ${map.program}`;
+    }
+    return undefined;
   }
 
   private monitorOf(stream: Stream): StreamMonitor | undefined {
@@ -161,11 +215,12 @@ export class ProgramMonitor implements ProgramListener {
     const pidsOf = (name: string): number[] =>
       streams.filter((stream) => nameStream(stream) === name).map(({ pid }) => pid);
     const audio = pidsOf(AUDIO);
+    const programs = this.demux.programs.maps.size;
 
-    if (this.programs > 1 || audio.length > 4 || pidsOf(ANC).length > 1) {
+    if (programs > 1 || audio.length > 4 || pidsOf(ANC).length > 1) {
       findings.add(
         'tr07-program',
-        `${this.programs} programs, ${audio.length} audio streams, ${pidsOf(ANC).length} of ancillary data`,
+        `${programs} programs, ${audio.length} audio streams, ${pidsOf(ANC).length} of ancillary data`,
       );
     }
     if (audio.some((pid, n) => pid < (audio[n - 1] ?? 0)))

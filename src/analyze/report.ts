@@ -1,14 +1,7 @@
 /** What the analyzer finds. It is plain data: `sdi-ts analyze --json` prints it. */
+import type { ChannelLevel } from '../watch/content.js';
 import type { CheckResult } from './checks.js';
 import type { Point } from './series.js';
-
-export interface ChannelFacts {
-  /** In dBFS; null for digital silence. */
-  readonly peak: number | null;
-  readonly rms: number | null;
-  /** Such as "Dolby E". */
-  readonly nonPcm?: string | undefined;
-}
 
 export interface StreamFacts {
   readonly format?: string | undefined;
@@ -16,7 +9,7 @@ export interface StreamFacts {
   readonly interopPoint?: string | undefined;
   /** A PNG in base64. */
   readonly picture?: string | undefined;
-  readonly channels?: readonly ChannelFacts[];
+  readonly channels?: readonly ChannelLevel[];
   readonly ancillary?: readonly { name: string; count: number; lines: readonly number[] }[];
 }
 
@@ -26,6 +19,25 @@ export interface StreamReport extends StreamFacts {
   readonly packets: number;
   /** In bit/s; 0 without a PCR. */
   readonly rate: number;
+}
+
+/** What protection would do. Each `mends` counts datagrams among those `lost`. */
+export interface RepairFacts {
+  /** On the main path, also while it was out at the start or the end. */
+  readonly lost: number;
+  readonly fec: { readonly packets: number; readonly mends: number } | undefined;
+  readonly backup:
+    | {
+        readonly datagrams: number;
+        readonly lost: number;
+        /** Datagrams, on either path, that were not of the stream. */
+        readonly strays: number;
+        readonly laterByMs: number;
+        readonly mends: number;
+      }
+    | undefined;
+  /** What both would mend. */
+  readonly together: number | undefined;
 }
 
 export interface NetworkFacts {
@@ -41,6 +53,8 @@ export interface NetworkFacts {
   readonly meanPerMs: number;
   readonly mostPerMs: number;
   readonly fec: readonly string[];
+  /** Only if it was asked for. */
+  readonly repairs?: RepairFacts | undefined;
 }
 
 export interface Report {

@@ -1,8 +1,9 @@
 /** A report in words, for the terminal. The HTML page uses the same phrases. */
 import { hex } from '../bytes.js';
 import { formatBitRate } from '../status/words.js';
+import type { ChannelLevel } from '../watch/content.js';
 import type { CheckResult } from './checks.js';
-import type { ChannelFacts, NetworkFacts, Report, StreamReport } from './report.js';
+import type { NetworkFacts, RepairFacts, Report, StreamReport } from './report.js';
 
 function counted(count: number, noun: string): string {
   return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
@@ -13,6 +14,32 @@ export function verdictOf({ checks, conformant, mapping }: Report): string {
     checks.filter((check) => check.status === status).length;
   const counts = `${counted(tally('pass'), 'check')} passed, ${counted(tally('fault'), 'fault')}, ${counted(tally('warning'), 'warning')}`;
   return `${conformant ? 'Conformant' : 'Not conformant'}${mapping ? ` ${mapping}` : ''}: ${counts}`;
+}
+
+function describeBackup(backup: NonNullable<RepairFacts['backup']>): string {
+  const { datagrams, lost, strays, laterByMs } = backup;
+  if (datagrams === 0 && strays === 0) return 'Second path: nothing came. Check its address.';
+  if (strays > datagrams / 2)
+    return 'Second path: it is not a copy of the first, so the two cannot be merged. Check its address.';
+  const lag = `${Math.abs(laterByMs).toFixed(1)} ms ${laterByMs < 0 ? 'ahead of' : 'behind'} the first`;
+  return `Second path: ${counted(datagrams, 'RTP datagram')}, ${lost} lost, ${lag}`;
+}
+
+function describeRepairs({ lost, fec, backup, together }: RepairFacts): string[] {
+  const ways = [
+    ...(fec ? [`FEC would mend ${fec.mends}`] : []),
+    ...(backup ? [`the second path would mend ${backup.mends}`] : []),
+    ...(together === undefined ? [] : [`both together ${together}`]),
+  ];
+  const left = lost - (together ?? fec?.mends ?? backup?.mends ?? 0);
+  const outcome = `Of ${counted(lost, 'lost datagram')}, ${ways.join(', ')}: ${left || 'none'} would stay lost`;
+  return [
+    ...(fec?.packets === 0
+      ? ['FEC: none came. It belongs two and four ports above the stream.']
+      : []),
+    ...(backup ? [describeBackup(backup)] : []),
+    lost > 0 ? outcome : 'No datagram was lost, so there is nothing to mend',
+  ];
 }
 
 function describeNetwork(network: NetworkFacts): string[] {
@@ -27,6 +54,7 @@ function describeNetwork(network: NetworkFacts): string[] {
       : counted(datagrams, 'plain UDP datagram'),
     `Burstiness: ${network.meanPerMs.toFixed(1)} datagrams in a millisecond on average, ${network.mostPerMs} at most`,
     ...(fec.length > 0 ? [`FEC: ${fec.join(', ')}`] : []),
+    ...(network.repairs ? describeRepairs(network.repairs) : []),
   ];
 }
 
@@ -36,7 +64,7 @@ export function overviewOf({ program, packets, duration, rate, network, notes }:
   return [start, ...(network ? describeNetwork(network) : []), ...notes];
 }
 
-function describeChannel({ peak, rms, nonPcm }: ChannelFacts, index: number): string {
+function describeChannel({ peak, rms, nonPcm }: ChannelLevel, index: number): string {
   const level =
     peak === null ? 'silent' : `peak ${peak.toFixed(1)} dBFS, RMS ${(rms ?? 0).toFixed(1)} dBFS`;
   return `channel ${index + 1}: ${nonPcm ? `non-PCM, ${nonPcm}` : level}`;

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 
 import { AccessUnit } from '../jpegxs/access-unit.js';
+import { checkCounts } from '../jpegxs/count-limit.js';
 import {
   readDescriptor,
   readFrat,
@@ -28,6 +29,7 @@ import {
 } from '../tr07/conformance.js';
 import type { Findings } from './checks.js';
 import type { StreamFacts } from './report.js';
+import { snapshotOfCodestream } from './snapshot.js';
 import type { StreamMonitor } from './stream-monitor.js';
 
 const SHARED_FIELDS = [
@@ -39,6 +41,9 @@ const SHARED_FIELDS = [
   'colour',
 ] as const satisfies (keyof VideoParameters)[];
 
+/** A picture is sought in this many frames: one that cannot be decoded may just be damaged. */
+const PICTURE_TRIES = 4;
+
 export class Tr07Monitor implements StreamMonitor {
   private descriptor: JxsDescriptor | undefined;
   private arrival: { unit: AccessUnit; jxes: JxesHeader } | undefined;
@@ -46,6 +51,7 @@ export class Tr07Monitor implements StreamMonitor {
   private period = 0;
   private frames = 0;
   private found: StreamFacts = {};
+  private picture: string | undefined;
   /** How many steps between PTSs were one frame, and how many were not. */
   private readonly steps = { right: 0, wrong: 0 };
 
@@ -94,7 +100,7 @@ export class Tr07Monitor implements StreamMonitor {
   facts(): StreamFacts {
     if (this.steps.wrong > this.steps.right)
       this.findings.add('tr07-frat', 'The PTSs step at another rate');
-    return { ...this.found, frames: this.frames };
+    return { ...this.found, frames: this.frames, picture: this.picture };
   }
 
   close(): void {
@@ -131,6 +137,22 @@ export class Tr07Monitor implements StreamMonitor {
     return data.subarray(jxes.size);
   }
 
+  private checkPrecincts({ buffer, codestreams }: AccessUnit): void {
+    const { findings } = this;
+    for (const { header, start } of codestreams) {
+      const counts = checkCounts(buffer.bytes.subarray(start), header);
+      if (!counts) continue;
+      const share = (some: number): string => `In ${some} of ${counts.precincts} precincts`;
+      if (counts.overLimit > 0)
+        findings.add(
+          'tr07-count-limit',
+          `${share(counts.overLimit)} they take more, which may overflow a hardware decoder. The encoder must send those bands raw`,
+        );
+      if (counts.mixedRaw > 0)
+        findings.add('tr07-raw-bands', `${share(counts.mixedRaw)} a band has both kinds`);
+    }
+  }
+
   private checkFrame({ unit, jxes }: { unit: AccessUnit; jxes: JxesHeader }): void {
     const { findings, descriptor } = this;
     const header = unit.codestreams[0]?.header;
@@ -147,6 +169,7 @@ export class Tr07Monitor implements StreamMonitor {
       const fault = rule.fault(video);
       if (fault) findings.add(`jxs-${rule.id}`, `In the codestream, ${fault}. ${rule.fix}`);
     }
+    this.checkPrecincts(unit);
     if (!pointOfFormat(video))
       findings.add(
         'tr07-point',
@@ -182,7 +205,10 @@ export class Tr07Monitor implements StreamMonitor {
 
     const { name, offer } = pictureFormatOf(video, jxes, descriptor?.mastering, ['frame']);
     const { 'interop-point': point, 'capability-set': set } = interopPointOf(video);
-    const colorimetry = offer[0]?.string('colorimetry');
+    const [caps] = offer;
+    const colorimetry = caps?.string('colorimetry');
+    if (caps && this.frames <= PICTURE_TRIES)
+      this.picture ??= snapshotOfCodestream(unit.buffer.bytes, caps);
     this.found = {
       format: [name, colorimetry].filter(Boolean).join(' '),
       interopPoint: point ? `${point} (capability set ${set})` : undefined,

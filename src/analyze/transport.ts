@@ -52,6 +52,8 @@ export class TransportMonitor {
 
   private readonly pids = new Map<number, PidState>();
   private pmtPids: readonly number[] = [];
+  /** The next PCR is on another PID than the last, and need not follow it. */
+  private newPcr = false;
   private badSyncs = 0;
   private hasCat = false;
   private scrambled = false;
@@ -79,6 +81,12 @@ export class TransportMonitor {
     this.pcr.disturb();
   }
 
+  /** Until the program is known, the first PID that has a PCR is followed. */
+  followPcr(pid: number): void {
+    this.newPcr ||= pid !== this.pcrPid && this.pcr.count > 0;
+    this.pcrPid = pid;
+  }
+
   take(at: number): void {
     const { findings } = this;
     this.time = this.pcr.timeOf((findings.packet = this.packets++));
@@ -102,7 +110,8 @@ export class TransportMonitor {
     const pcr = packet.pcrOf(heap, at);
     if (pcr !== undefined && this.pcrPid === NULL_PID) this.pcrPid = pid;
     if (pcr === undefined || pid !== this.pcrPid) return;
-    this.pcr.add(pcr, findings.packet, packet.isDiscontinuity(heap, at));
+    this.pcr.add(pcr, findings.packet, this.newPcr || packet.isDiscontinuity(heap, at));
+    this.newPcr = false;
     this.time = this.pcr.timeOf(findings.packet);
     for (const watch of this.watches) this.checkOverdue(watch);
   }

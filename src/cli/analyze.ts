@@ -3,78 +3,72 @@ import { existsSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 
 import { analyzeFile } from '../analyze/file.js';
+import type { Destination } from '../analyze/flows.js';
 import { renderHtml } from '../analyze/html.js';
 import type { Report } from '../analyze/report.js';
 import { renderText } from '../analyze/text.js';
-import { looksLikeAddress } from '../pipeline/address.js';
+import { looksLikeAddress, nameAddress, parseAddress } from '../pipeline/address.js';
 import { Refusal } from '../refusal.js';
-import { Arrival } from './arrival.js';
-import { Exit, Failure } from './exit.js';
-import { catchInterrupts, interrupted } from './interrupt.js';
-import { listenTo } from './probe.js';
-import { say, show } from './terminal.js';
+import { Exit } from './exit.js';
+import { isSdpFile, withSdp } from './sdp-file.js';
+import { show } from './terminal.js';
 
 export interface AnalyzeFlags {
   readonly json?: boolean;
   readonly all?: boolean;
   readonly html?: string;
   readonly port?: number;
+  readonly program?: number;
+  readonly fec?: boolean;
+  readonly backup?: string;
   readonly interface?: string;
+  readonly backupInterface?: string;
   /** In seconds. */
   readonly duration: number;
 }
 
-async function analyzeLive(address: string, flags: AnalyzeFlags): Promise<Report> {
-  catchInterrupts();
-  const arrival = new Arrival(address);
-  let report: Report | undefined;
-  let began: number | undefined;
-  try {
-    await listenTo(
-      { address, interface: flags.interface },
-      {
-        warning(text) {
-          say(`Warning: ${text}`);
-        },
-        message(message) {
-          if (message.name === 'report')
-            report = JSON.parse(message.string('json') ?? '') as Report;
-        },
-        tick() {
-          const seconds = (performance.now() - (began ??= performance.now())) / 1000;
-          show(`Listening at ${arrival.where}: ${seconds.toFixed(0)} of ${flags.duration} s`);
-          return seconds >= flags.duration || interrupted();
-        },
-      },
+/** In a capture, a port alone stands for any host. */
+function destinationOf(text: string): Destination {
+  if (!looksLikeAddress(text))
+    throw new Refusal(
+      `--backup takes the address or port of the second path in the same capture, not "${text}". mergecap joins two captures.`,
     );
-  } catch (error) {
-    // Status 1 would say that the stream has faults.
-    throw error instanceof Failure ? new Refusal(error.message) : error;
+  const { host, port } = parseAddress(text);
+  return { host: /^:?\d+$/.test(text.trim()) ? undefined : host, port };
+}
+
+function isLive(input: string): boolean {
+  return (looksLikeAddress(input) && !existsSync(input)) || isSdpFile(input);
+}
+
+async function reportOn(input: string, flags: AnalyzeFlags): Promise<[Report, title: string]> {
+  if (isLive(input)) {
+    const options = withSdp({ ...flags, address: input });
+    const report = await (await import('./analyze-live.js')).analyzeLive(options);
+    return [report, nameAddress(parseAddress(options.address))];
   }
-  if (report) return report;
-  throw new Refusal(arrival.failure.message);
+  const report = await analyzeFile(input, {
+    ...flags,
+    backup: flags.backup === undefined ? undefined : destinationOf(flags.backup),
+    onProgress(fraction) {
+      show(`Reading ${input}: ${(100 * fraction).toFixed(0)} %`);
+    },
+  });
+  return [report, input];
 }
 
 export async function analyze(input: string, flags: AnalyzeFlags): Promise<number> {
-  const onProgress = (fraction: number): void => {
-    show(`Reading ${input}: ${(100 * fraction).toFixed(0)} %`);
-  };
-  const live = looksLikeAddress(input) && !existsSync(input);
-  const report = await (live
-    ? analyzeLive(input, flags)
-    : analyzeFile(input, { port: flags.port, onProgress }));
+  const [report, title] = await reportOn(input, flags);
   show('');
   console.log(flags.json ? JSON.stringify(report) : renderText(report, flags.all));
 
   const { html } = flags;
   if (html !== undefined) {
-    await writeFile(html, renderHtml(report, live ? new Arrival(input).where : input)).catch(
-      (error: unknown) => {
-        throw new Refusal(
-          `Cannot write ${html} (${(error as NodeJS.ErrnoException).code ?? ''}). Check its folder.`,
-        );
-      },
-    );
+    await writeFile(html, renderHtml(report, title)).catch((error: unknown) => {
+      throw new Refusal(
+        `Cannot write ${html} (${(error as NodeJS.ErrnoException).code ?? ''}). Check its folder.`,
+      );
+    });
   }
   return report.conformant ? Exit.ok : Exit.failed;
 }

@@ -2,6 +2,9 @@
 import { expect, test } from 'vitest';
 
 import { CHECK_IDS } from '../../src/analyze/checks.js';
+import { readHeader } from '../../src/jpegxs/codestream.js';
+import { Geometry } from '../../src/jpegxs/geometry.js';
+import { forEachPrecinct } from '../../src/jpegxs/precinct.js';
 import { crc16 } from '../../src/mpegts/crc.js';
 import { writePat } from '../../src/mpegts/psi.js';
 import { makePacket } from '../../src/st2038/packet.js';
@@ -52,6 +55,17 @@ const jxes = (change) =>
     for (const { payload } of starts(packets))
       change(payload.subarray(payload.indexOf('jxes') - 4));
   });
+
+/** Sets Dr in the first precinct's last packet, and not in the earlier one of the same bands. */
+function withOneRawPacket(frame) {
+  const header = readHeader(frame);
+  const lastPackets = [];
+  forEachPrecinct(frame, header, new Geometry(header), ({ packets }) =>
+    lastPackets.push(packets.at(-1)),
+  );
+  frame[lastPackets[0].flags - 5] |= 0x80;
+  return frame;
+}
 
 /** Changes the codestream before it is sent. Offsets count from this marker's segment. */
 function codestream(marker, at, value) {
@@ -159,6 +173,8 @@ const FAULTS = {
   'anc-checksum': () =>
     program('rdd37', { packets: [{ ...makePacket(0x6101, 9, [1]), checksum: 0x100 }] }),
 
+  'tr07-count-limit': () => program('tr07', { frame: vector('made/over-count-limit-720p.jxs.gz') }),
+  'tr07-raw-bands': () => program('tr07', { frame: withOneRawPacket(storedBars('720p')) }),
   'jxs-unlabelled': () => program('tr07', { frame: vector('made/svt-bars-1080p-3bpp.jxs.gz') }),
   'jxs-profile': () => pih(4, () => 0x35),
   'jxs-raw-mode': () => pih(23, (byte) => byte | 0x40),

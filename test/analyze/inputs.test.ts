@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { PNG } from 'pngjs';
 import { afterAll, describe, expect, test } from 'vitest';
 
+import { builtInCodec } from '../../src/built-in-codec.js';
 import { analyzeFile, renderHtml, renderText } from '../../src/index.js';
 import { storedBars } from '../../src/tr07/bars.js';
 import { jxsCaps, range } from '../support/content.js';
@@ -155,6 +156,23 @@ describe('the report', () => {
       640, 360, 63, 0, 0,
     ]);
     expect(page).not.toMatch(/<script|https?:/);
+  });
+
+  test.skipIf(!builtInCodec).each([
+    ['720p', '50/1', ''],
+    ['1080i', '25/1', ',interlace-mode=fields'],
+  ])('has a picture of TR-07 at %s, in the shape of the whole frame', (size, rate, more) => {
+    const report = analyze(
+      program('tr07', {
+        frame: storedBars(size),
+        caps: jxsCaps(rate, `,colorimetry=bt709${more}`),
+      }),
+    );
+    const png = PNG.sync.read(Buffer.from(streamNamed(report, 'video').picture, 'base64'));
+    const lit = (x) =>
+      [0, 1, 2].map((n) => Number(png.data[4 * (50 * 640 + x) + n] > 128)).join('');
+    expect([png.width, png.height]).toEqual([640, 360]);
+    expect([45, 137, 228, 320, 411, 502, 594].map(lit).join()).toBe('111,110,011,010,101,100,001');
   });
 });
 
