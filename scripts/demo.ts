@@ -1,99 +1,92 @@
-/** `npm run demo`: sends moving 1080p video through the elements, and compares what comes out. */
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+/** `npm run demo`: sends moving 1080p pictures through both mappings, and compares what comes out. */
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
-import { pluginPath } from '../src/package-root.js';
+import { codecOf, encoding } from '../src/pipeline/codec.js';
+import { asV210 } from '../src/pipeline/output.js';
+import { chain, element, Pipeline } from '../src/pipeline/pipeline.js';
 import { storedBars } from '../src/tr07/bars.js';
+import { isInstalled, roundTrip } from './demo/launch.js';
+import { asPng, meanSquaredError, pan, psnrOf, SIZE, V210 } from './demo/pictures.js';
 
-const FRAMES = 600;
-const LOOP = 30;
-const SIZE = 'width=1920,height=1080,framerate=60000/1001';
-const MOVING = `videotestsrc num-buffers=${LOOP} horizontal-speed=64`;
+const FRAMES = 300;
 
-const env = {
-  ...process.env,
-  GST_PLUGIN_PATH: [pluginPath(), process.env.GST_PLUGIN_PATH ?? []].flat().join(':'),
-};
-const folder = mkdtempSync(join(tmpdir(), 'sdi-ts-demo-'));
-process.on('exit', () => {
-  rmSync(folder, { recursive: true });
-});
+/** In dB. At 3 bits per pixel, less than this is a fault. */
+const LEAST_PSNR = 40;
 
-/** Pipelines run in the scratch folder, so their text holds no path. */
-function launch(pipeline: string): void {
-  const { status } = spawnSync('gst-launch-1.0', ['-q', ...pipeline.split(' ')], {
-    env,
-    cwd: folder,
-    stdio: 'inherit',
-  });
-  if (status !== 0) throw new Error(`gst-launch-1.0 ${pipeline} failed`);
-}
-
-/** Plays the files `0`, `1`, … through the elements. Leaves the last frame in `received`. */
-async function roundTrip(title: string, caps: string, elements: string): Promise<void> {
-  const sent = Array.from({ length: LOOP }, (_, n) => readFileSync(join(folder, String(n))));
-  const pipeline = `multifilesrc location=%d loop=true num-buffers=${FRAMES} caps=${caps} ! ${elements} ! fdsink sync=false`;
-  const child = spawn('gst-launch-1.0', ['-q', ...pipeline.split(' ')], {
-    env,
-    cwd: folder,
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  const closed = once(child, 'close');
-
-  const frame = Buffer.alloc(sent[0]?.length ?? 0);
-  let [filled, count, exact, began] = [0, 0, 0, 0];
-  for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
+/** Shows its progress. Returns the last frame received, and the frames a second. */
+async function follow(
+  title: string,
+  trip: ReturnType<typeof roundTrip>,
+  compare: (sent: Buffer, received: Buffer) => void,
+): Promise<{ last: Buffer; speed: string }> {
+  let [count, began, last]: [number, number, Buffer] = [0, 0, Buffer.alloc(0)];
+  for await (const { sent, received } of trip) {
     began ||= performance.now();
-    for (let at = 0; at < chunk.length;) {
-      const copied = chunk.copy(frame, filled, at);
-      at += copied;
-      filled = (filled + copied) % frame.length;
-      if (filled > 0) continue;
-      if (sent[count++ % LOOP]?.equals(frame)) exact++;
-      if (process.stdout.isTTY) process.stdout.write(`\r${title}: frame ${count} of ${FRAMES}`);
-      else if (count % 200 === 0) console.log(`${title}: frame ${count} of ${FRAMES}`);
-    }
+    compare(sent, (last = received));
+    const progress = `${title}: frame ${++count} of ${FRAMES}`;
+    if (process.stdout.isTTY) process.stdout.write(`${progress}\r`);
+    else if (count % 100 === 0) console.log(progress);
   }
-  await closed;
-
   const rate = (1000 * count) / (performance.now() - began);
-  console.log(
-    `\r${title}: ${exact} of ${FRAMES} frames came back exactly, at ${rate.toFixed(0)} frames/s ` +
-      `(${((rate * frame.length * 8) / 1e9).toFixed(1)} Gbit/s) with reading and comparing`,
-  );
-  if (exact !== FRAMES) process.exit(1);
-  writeFileSync(join(folder, 'received'), frame);
+  return { last, speed: `at ${rate.toFixed(0)} frames/s with reading and comparing` };
 }
 
-function savePicture(decode: string, name: string): void {
-  launch(
-    `multifilesrc location=received num-buffers=1 ${decode} ! videoconvert ! video/x-raw,format=RGB ! pngenc ! filesink location=png`,
-  );
+function save(frame: Buffer, name: string): void {
   mkdirSync('out', { recursive: true });
-  writeFileSync(join('out', name), readFileSync(join(folder, 'png')));
+  writeFileSync(join('out', name), asPng(frame));
   console.log(`The last picture received is in ${join('out', name)}`);
 }
 
-const V210 = `video/x-raw,format=v210,${SIZE}`;
-launch(`${MOVING} ! ${V210} ! multifilesink location=%d`);
-await roundTrip('RDD 37, 1080p v210', V210, 'rdd37mux alignment=0 ! rdd37demux');
-savePicture(`caps=${V210}`, 'rdd37.png');
+async function sendExactly(
+  title: string,
+  frames: readonly Buffer[],
+  caps: string,
+  elements: string,
+): Promise<Buffer> {
+  let exact = 0;
+  const trip = roundTrip(frames, FRAMES, caps, elements);
+  const { last, speed } = await follow(title, trip, (sent, received) => {
+    if (sent.equals(received)) exact++;
+  });
+  console.log(`${title}: ${exact} of ${FRAMES} frames came back exactly, ${speed}`);
+  if (exact !== FRAMES) process.exit(1);
+  return last;
+}
 
-const hasCodec = spawnSync('gst-inspect-1.0', ['svtjpegxsenc'], { env }).status === 0;
-const JPEG_XS = `image/x-jxsc,${SIZE},alignment=frame,interlace-mode=progressive,sampling=YCbCr-4:2:2,depth=10`;
-if (hasCodec)
-  launch(
-    `${MOVING} ! video/x-raw,format=I422_10LE,${SIZE} ! svtjpegxsenc quant-mode=uniform ! multifilesink location=%d`,
+async function sendCoded(frames: readonly Buffer[]): Promise<Buffer> {
+  const options = { mapping: 'tr07' } as const;
+  const title = `TR-07, 1080p at 3 bpp, ${codecOf(options) ?? ''} codec`;
+  const link = new Pipeline([
+    chain('', encoding(options)),
+    chain('', element('tr07pay', { name: 'sender' }), element('tr07depay', { name: 'receiver' })),
+    chain('', asV210(options)),
+  ]);
+  const errors: number[] = [];
+  const trip = roundTrip(frames, FRAMES, V210, String(link));
+  const { last, speed } = await follow(title, trip, (sent, received) => {
+    errors.push(meanSquaredError(sent, received));
+  });
+
+  const mean = psnrOf(errors.reduce((sum, error) => sum + error) / FRAMES);
+  const worst = psnrOf(Math.max(...errors));
+  console.log(
+    `${title}: PSNR ${mean.toFixed(1)} dB over ${FRAMES} frames, the worst ${worst.toFixed(1)} dB, ${speed}`,
   );
-else for (let n = 0; n < LOOP; n++) writeFileSync(join(folder, String(n)), storedBars('1080p'));
+  if (worst < LEAST_PSNR) process.exit(1);
+  return last;
+}
 
-console.log(
-  hasCodec
-    ? 'Using moving pictures from svtjpegxsenc'
-    : 'There is no JPEG XS codec: using stored colour bars',
+console.log('The pictures pan across a photograph by the JPEG XL Project Authors (BSD licence)');
+const frames = pan();
+save(
+  await sendExactly('RDD 37, 1080p v210', frames, V210, 'rdd37mux alignment=0 ! rdd37demux'),
+  'rdd37.png',
 );
-await roundTrip('TR-07, 1080p at 3 bpp', JPEG_XS, 'tr07pay ! tr07depay');
-if (hasCodec) savePicture(`caps=${JPEG_XS} ! svtjpegxsdec`, 'tr07.png');
+
+if (['jxsenc', 'svtjpegxsenc'].some(isInstalled)) save(await sendCoded(frames), 'tr07.png');
+else {
+  console.log('This build has no JPEG XS codec, so TR-07 carries stored colour bars');
+  const bars = [Buffer.from(storedBars('1080p'))];
+  await sendExactly('TR-07, 1080p at 3 bpp', bars, `image/x-jxsc,${SIZE}`, 'tr07pay ! tr07depay');
+}
