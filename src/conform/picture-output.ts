@@ -4,12 +4,16 @@ import { BufferFlag, type Host, type OutputBuffer } from '../host/processor.js';
 import { Structure, type Fields } from '../host/structure.js';
 import type { Block } from '../memory/heap.js';
 import { Refusal } from '../refusal.js';
+import { isWide, sdPixelAspect } from '../st2038/aspect.js';
 import { periodOf, type Fraction } from '../time.js';
 import { Canvas, CANVAS_FORMAT } from './canvas.js';
 import type { Frame } from './frames.js';
 
 /** For a file that states none. */
 const DEFAULT_RATE = { numerator: 25, denominator: 1 };
+
+/** The active format of a picture that fills its frame, in SMPTE ST 2016-1. */
+const FULL_FRAME: Meta = { name: 'afd', field: 0, spec: 2, afd: 8 };
 
 const SCAN_FLAGS = BufferFlag.interlaced | BufferFlag.topFieldFirst;
 
@@ -41,6 +45,8 @@ export class PictureOutput {
   private rate: Fraction | undefined;
   private input: Structure | undefined;
   private output: Structure | undefined;
+  /** Only an AFD packet tells a receiver that standard definition is 16:9. */
+  private needsAfd = false;
   private canvas: Canvas | undefined;
   /** The last frame given, and its drawing, which a repeat uses again. */
   private last: { top: Frame; bottom: Frame; block: Block | undefined } | undefined;
@@ -89,6 +95,7 @@ export class PictureOutput {
       this.last = { top, bottom, block };
     }
     const block = this.last?.block;
+    const metas = first.metas.filter((meta) => this.keeps(meta, block !== undefined, repeated));
     const scan = bottomFirst ? BufferFlag.interlaced : SCAN_FLAGS;
     this.host.push('picture', {
       data: block?.bytes ?? first.data,
@@ -98,7 +105,8 @@ export class PictureOutput {
       flags:
         (first.flags & BufferFlag.gap) |
         (output.string('interlace-mode') === 'interleaved' ? scan : first.flags & SCAN_FLAGS),
-      metas: first.metas.filter((meta) => this.keeps(meta, block !== undefined, repeated)),
+      metas:
+        this.needsAfd && !metas.some(({ name }) => name === 'afd') ? [...metas, FULL_FRAME] : metas,
     });
   }
 
@@ -124,6 +132,8 @@ export class PictureOutput {
       framerate: this.rate,
     });
     this.canvas = wanted.string('format') === CANVAS_FORMAT ? new Canvas(input, output) : undefined;
+    const isSd = sdPixelAspect(output.number('width'), output.number('height'), true) !== undefined;
+    this.needsAfd = isSd && isWide(output);
     this.input = input;
     return (this.output = this.host.negotiate('picture', [output]));
   }
