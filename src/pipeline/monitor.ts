@@ -7,10 +7,11 @@ export function monitorChains(options: OutputOptions): Chain[] {
   return [
     ...picture(
       options,
-      'The picture, in a window',
+      'The picture, in a window: one field at a time if it is interlaced, and with square pixels',
       decoding(options),
       element('videoconvert', { 'n-threads': 0, qos: true }),
-      element('videoscale', { qos: true }),
+      element('deinterlace'),
+      element('videoconvertscale', { 'n-threads': 0, qos: true }),
       element('autovideosink'),
     ),
     ...sound(

@@ -90,7 +90,8 @@ function decode(path: string, picture?: Stream): Findings {
   });
   const start = picture ? [`file.${picture.pad}`, ...detourFor(picture.caps.name)] : ['file.'];
   const description = new Pipeline([reading, chain('', start, 'video/x-raw', appsink)]);
-  const pipeline = Gst.parseLaunch(String(description)) as InstanceType<Gst['Pipeline']>;
+  const pipeline = Gst.parseLaunch(String(description));
+  if (!(pipeline instanceof Gst.Bin)) throw new TypeError('Several elements make a bin');
   const sink = pipeline.getByName('sink');
   const findings: Findings = { streams: [], frames: [], undecodable: [] };
   const deadline = performance.now() + LONGEST_WAIT;
