@@ -8,8 +8,12 @@ pipeline=(
   # The network
   st2022src name=socket0 address=127.0.0.1 port=5004 ! receiver.sink
 
-  # The picture, in a window
-  receiver.video ! videoconvert n-threads=0 qos=true ! videoscale qos=true ! autovideosink
+  # The picture, in a window: one field at a time if it is interlaced, and with square pixels
+  receiver.video
+    ! videoconvert n-threads=0 qos=true
+    ! deinterlace
+    ! videoconvertscale n-threads=0 qos=true
+    ! autovideosink
 
   # The sound
   receiver.audio_0 ! audioconvert ! audioresample ! autoaudiosink

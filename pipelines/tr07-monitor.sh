@@ -8,11 +8,12 @@ pipeline=(
   # The network
   st2022src name=socket0 address=127.0.0.1 port=5004 ! receiver.sink
 
-  # The picture, in a window
+  # The picture, in a window: one field at a time if it is interlaced, and with square pixels
   receiver.video
     ! jxsdec name=decoder n-threads=0
     ! videoconvert n-threads=0 qos=true
-    ! videoscale qos=true
+    ! deinterlace
+    ! videoconvertscale n-threads=0 qos=true
     ! autovideosink
 
   # The sound

@@ -22,6 +22,7 @@ export function addSend(program: Command): void {
       "of audio; 0 for none (default: 2, or a file's own)",
       whole(0, 32),
     )
+    .option('--widescreen', 'with an SD --format from a card: the picture is 16:9')
     .option('--loop', 'play a file over and over')
     .option('--name <text>', 'what the link is called, in the ident and the session description')
     .option('--codec <name>', 'built-in or svt (default: svt where it is installed)', parseCodec)

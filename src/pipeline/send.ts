@@ -21,7 +21,7 @@ export interface SendOptions extends SourceOptions, SendingNetworkOptions {
 }
 
 /** In ms: how long a sender with `lowLatency` waits for late input. */
-const SHORT_WAIT = 2;
+const SHORT_WAIT = 4;
 
 /** Throws a Refusal that says what is wrong with the options. */
 export function sendPipeline(options: SendOptions): Pipeline {
@@ -39,6 +39,7 @@ export function sendPipeline(options: SendOptions): Pipeline {
     'fec-columns': columns,
     'fec-rows': rows,
     alignment: alignmentOf(options),
+    'low-latency': options.lowLatency ? true : undefined,
     latency: options.lowLatency ? SHORT_WAIT : undefined,
     'program-number': options.program,
     'pmt-pid': options.pmtPid,
