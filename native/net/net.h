@@ -1,4 +1,4 @@
-/* st2022sink and st2022src: UDP in batches. What they share is in socket.c. */
+/* st2022sink and st2022src: UDP in batches. They share socket.c and properties.c. */
 #pragma once
 
 #include <gst/gst.h>
@@ -27,9 +27,12 @@ typedef struct {
 
 /* These post an element error when they fail. */
 gboolean sdits_resolve(GstElement *element, const gchar *host, gint port, SditsAddress *address);
-gboolean sdits_find_interface(GstElement *element, const gchar *name, guint *index);
+gboolean sdits_find_interface(GstElement *element, guint *index); /* 0 if none is asked for */
 int sdits_open_socket(GstElement *element, const SditsAddress *address);
 gboolean sdits_bind(GstElement *element, int fd, const gchar *host, const SditsAddress *address);
+
+/* An IPv4 address comes mapped into IPv6, so that any two can be compared. */
+struct in6_addr sdits_host_of(const struct sockaddr *address);
 
 gboolean sdits_is_multicast(const SditsAddress *address);
 gboolean sdits_set_option(int fd, int level, int option, int value);

@@ -1,4 +1,6 @@
+/* Addresses, interfaces and sockets, with errors that say what to do. */
 #include <errno.h>
+#include <ifaddrs.h>
 #include <net/if.h>
 #include <netdb.h>
 #include <string.h>
@@ -28,11 +30,45 @@ gboolean sdits_resolve(GstElement *element, const gchar *host, gint port, SditsA
   return TRUE;
 }
 
-gboolean sdits_find_interface(GstElement *element, const gchar *name, guint *index) {
-  *index = name && *name ? if_nametoindex(name) : 0;
-  if (*index > 0 || !name || !*name) return TRUE;
+struct in6_addr sdits_host_of(const struct sockaddr *address) {
+  if (address->sa_family == AF_INET6) return ((const struct sockaddr_in6 *)address)->sin6_addr;
+  struct in6_addr mapped = {.s6_addr = {[10] = 0xff, [11] = 0xff}};
+  if (address->sa_family == AF_INET)
+    mapped.s6_addr32[3] = ((const struct sockaddr_in *)address)->sin_addr.s_addr;
+  return mapped;
+}
+
+/* 0 if the text is no address of this machine. */
+static guint interface_with_address(const gchar *text) {
+  struct addrinfo *wanted;
+  if (getaddrinfo(text, NULL, &(struct addrinfo){.ai_flags = AI_NUMERICHOST}, &wanted) != 0)
+    return 0;
+  struct in6_addr host = sdits_host_of(wanted->ai_addr);
+  freeaddrinfo(wanted);
+
+  struct ifaddrs *all;
+  if (getifaddrs(&all) != 0) return 0;
+  guint index = 0;
+  for (struct ifaddrs *each = all; each && index == 0; each = each->ifa_next) {
+    int family = each->ifa_addr ? each->ifa_addr->sa_family : AF_UNSPEC;
+    if (family != AF_INET && family != AF_INET6) continue;
+    struct in6_addr own = sdits_host_of(each->ifa_addr);
+    if (IN6_ARE_ADDR_EQUAL(&own, &host)) index = if_nametoindex(each->ifa_name);
+  }
+  freeifaddrs(all);
+  return index;
+}
+
+gboolean sdits_find_interface(GstElement *element, guint *index) {
+  g_autofree gchar *name = sdits_string_property(element, "multicast-iface");
+  *index = 0;
+  if (!name || !*name || (*index = if_nametoindex(name)) || (*index = interface_with_address(name)))
+    return TRUE;
   GST_ELEMENT_ERROR(element, RESOURCE, NOT_FOUND,
-                    ("There is no network interface \"%s\". `ip link` lists them.", name), (NULL));
+                    ("There is no network interface \"%s\". Give the name or the address of one "
+                     "that `ip address` lists.",
+                     name),
+                    (NULL));
   return FALSE;
 }
 
@@ -91,44 +127,4 @@ gint sdits_size_buffer(GstElement *element, int fd, gboolean receiving, gint wan
          wanted),
         (NULL));
   return doubled / 2;
-}
-
-static void free_value(gpointer value) {
-  g_value_unset(value);
-  g_free(value);
-}
-
-void sdits_store_property(GObject *object, guint id, const GValue *value, GParamSpec *spec) {
-  GValue *copy = g_value_init(g_new0(GValue, 1), spec->value_type);
-  g_value_copy(value, copy);
-  GST_OBJECT_LOCK(object);
-  g_object_set_qdata_full(object, g_param_spec_get_name_quark(spec), copy, free_value);
-  GST_OBJECT_UNLOCK(object);
-}
-
-void sdits_load_property(GObject *object, GValue *value, GParamSpec *spec) {
-  GST_OBJECT_LOCK(object);
-  const GValue *stored = g_object_get_qdata(object, g_param_spec_get_name_quark(spec));
-  g_value_copy(stored ? stored : g_param_spec_get_default_value(spec), value);
-  GST_OBJECT_UNLOCK(object);
-}
-
-gint sdits_int_property(gpointer object, const gchar *name) {
-  gint value;
-  g_object_get(object, name, &value, NULL);
-  return value;
-}
-
-gchar *sdits_string_property(gpointer object, const gchar *name) {
-  gchar *value;
-  g_object_get(object, name, &value, NULL);
-  return value;
-}
-
-GstCaps *sdits_caps_property(gpointer object, GstCaps *filter) {
-  g_autoptr(GstCaps) caps = NULL;
-  g_object_get(object, "caps", &caps, NULL);
-  if (!caps) caps = gst_caps_new_any();
-  return filter ? gst_caps_intersect_full(filter, caps, GST_CAPS_INTERSECT_FIRST)
-                : gst_caps_ref(caps);
 }

@@ -4,20 +4,12 @@
  */
 #include <errno.h>
 #include <gst/base/gstpushsrc.h>
-#include <linux/sock_diag.h>
-#include <netinet/udp.h>
 #include <poll.h>
-#include <string.h>
 #include <sys/eventfd.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
 #include "../runs.h"
-#include "net.h"
-
-/* With GRO, one message holds up to 64 datagrams of the same size. */
-#define MESSAGES 64
-#define MESSAGE_SIZE 65536
+#include "listener.h"
 
 /* A message this large goes on in the memory that it was received in. */
 #define LARGE_MESSAGE (16 * 1024)
@@ -30,127 +22,33 @@
 
 #define PROP_STATS 1
 
-typedef union {
-  struct cmsghdr header;
-  guint8 room[CMSG_SPACE(sizeof(int))];
-} Control;
-
 G_DECLARE_FINAL_TYPE(GstSt2022Src, sdits_udp_src, SDITS, UDP_SRC, GstPushSrc)
 
 struct _GstSt2022Src {
   GstPushSrc parent;
+  SditsListener listener;
   int interrupt;
-  GstMemory *rooms[MESSAGES]; /* where messages are received */
-  struct iovec places[MESSAGES];
+  GstMemory *rooms[SDITS_MESSAGES]; /* where messages are received */
+  struct iovec places[SDITS_MESSAGES];
   guint reads;
   GstAllocator *allocator;
   GstBufferList *others; /* the rest of the last batch */
   guint64 timeout;
   gint64 interval, next_read; /* µs */
   gboolean dense;             /* datagrams come closer together than the interval */
-
-  /* Under the object lock. */
-  int fd;
-  gboolean gro;
-  gint granted;
-  guint64 received, bytes, drops;
 };
 
 G_DEFINE_TYPE(GstSt2022Src, sdits_udp_src, GST_TYPE_PUSH_SRC)
 
-static gboolean joined(GstSt2022Src *self, int result) {
-  if (result != 0)
-    GST_ELEMENT_ERROR(self, RESOURCE, OPEN_READ,
-                      ("Cannot join the multicast group: %s. Set multicast-iface, and give sources "
-                       "of the group's IP version, all with + or all with -.",
-                       g_strerror(errno)),
-                      (NULL));
-  return result == 0;
-}
-
-/* As on udpsrc, `sources` is "+a+b" to take only those, or "-a-b" to take all others. */
-static gboolean join(GstSt2022Src *self, int fd, const SditsAddress *group, guint interface) {
-  g_autofree gchar *sources = sdits_string_property(self, "multicast-source");
-  g_auto(GStrv) names = g_strsplit_set(sources ? sources : "", "+-, ", 0);
-  gboolean including = sources && *sources && *sources != '-';
-  int level = group->any.sa_family == AF_INET ? IPPROTO_IP : IPPROTO_IPV6;
-
-  /* Or it would also get this group from interfaces on which other sockets have joined it. */
-  sdits_set_ip_option(fd, group, IP_MULTICAST_ALL, IPV6_MULTICAST_ALL, 0);
-
-  struct group_req whole = {interface, group->storage};
-  if (!including && !joined(self, setsockopt(fd, level, MCAST_JOIN_GROUP, &whole, sizeof whole)))
-    return FALSE;
-
-  for (gchar **name = names; *name; name++) {
-    SditsAddress source;
-    if (!**name) continue;
-    if (!sdits_resolve(GST_ELEMENT(self), *name, 0, &source)) return FALSE;
-    struct group_source_req request = {interface, group->storage, source.storage};
-    int option = including ? MCAST_JOIN_SOURCE_GROUP : MCAST_BLOCK_SOURCE;
-    if (!joined(self, setsockopt(fd, level, option, &request, sizeof request))) return FALSE;
-  }
-  return TRUE;
-}
-
-static int listen_on(GstSt2022Src *self) {
-  GstElement *element = GST_ELEMENT(self);
-  g_autofree gchar *host = sdits_string_property(self, "address");
-  g_autofree gchar *interface_name = sdits_string_property(self, "multicast-iface");
-
-  SditsAddress address;
-  guint interface;
-  if (!sdits_resolve(element, host, sdits_int_property(self, "port"), &address) ||
-      !sdits_find_interface(element, interface_name, &interface))
-    return -1;
-  int fd = sdits_open_socket(element, &address);
-  if (fd < 0) return -1;
-
-  gboolean multicast = sdits_is_multicast(&address);
-  if (multicast && address.any.sa_family == AF_INET6 && interface)
-    address.v6.sin6_scope_id = interface;
-  sdits_set_option(fd, SOL_SOCKET, SO_REUSEADDR, multicast || sdits_int_property(self, "reuse"));
-  if (!sdits_bind(element, fd, host, &address) ||
-      (multicast && !join(self, fd, &address, interface))) {
-    close(fd);
-    return -1;
-  }
-
-  getsockname(fd, &address.any, &address.size);
-  g_object_set(self, "port", ntohs(address.v4.sin_port), NULL);
-  return fd;
-}
-
 static gboolean start(GstBaseSrc *base) {
   GstSt2022Src *self = SDITS_UDP_SRC(base);
-  int fd = listen_on(self);
-  if (fd < 0) return FALSE;
-
-  gint granted =
-      sdits_size_buffer(GST_ELEMENT(self), fd, TRUE, sdits_int_property(self, "buffer-size"));
-  gboolean gro = sdits_int_property(self, "gro") && sdits_set_option(fd, SOL_UDP, UDP_GRO, 1);
   g_object_get(self, "timeout", &self->timeout, NULL);
   self->interval = sdits_int_property(self, "batch-interval");
-
-  GST_OBJECT_LOCK(self);
-  self->fd = fd;
-  self->gro = gro;
-  self->granted = granted;
-  self->received = self->bytes = self->drops = 0;
-  GST_OBJECT_UNLOCK(self);
-  return TRUE;
-}
-
-/* Needs the object lock. */
-static void update_drops(GstSt2022Src *self) {
-  guint32 info[SK_MEMINFO_VARS];
-  if (self->fd >= 0 &&
-      getsockopt(self->fd, SOL_SOCKET, SO_MEMINFO, info, &(socklen_t){sizeof info}) == 0)
-    self->drops += (guint32)(info[SK_MEMINFO_DROPS] - self->drops);
+  return sdits_listener_open(&self->listener);
 }
 
 static void free_rooms(GstSt2022Src *self) {
-  for (guint i = 0; i < MESSAGES; i++) g_clear_pointer(&self->rooms[i], gst_memory_unref);
+  for (guint i = 0; i < SDITS_MESSAGES; i++) g_clear_pointer(&self->rooms[i], gst_memory_unref);
 }
 
 static gboolean stop(GstBaseSrc *base) {
@@ -158,11 +56,7 @@ static gboolean stop(GstBaseSrc *base) {
   free_rooms(self);
   gst_clear_buffer_list(&self->others);
   gst_clear_object(&self->allocator);
-  GST_OBJECT_LOCK(self);
-  update_drops(self);
-  close(self->fd);
-  self->fd = -1;
-  GST_OBJECT_UNLOCK(self);
+  sdits_listener_close(&self->listener);
   return TRUE;
 }
 
@@ -177,7 +71,7 @@ static gboolean unlock_stop(GstBaseSrc *base) {
 
 /* FALSE if it was interrupted. */
 static gboolean wait_for_data(GstSt2022Src *self) {
-  struct pollfd fds[] = {{self->fd, POLLIN, 0}, {self->interrupt, POLLIN, 0}};
+  struct pollfd fds[] = {{self->listener.fd, POLLIN, 0}, {self->interrupt, POLLIN, 0}};
   int timeout = self->timeout ? (int)CLAMP(self->timeout / GST_MSECOND, 1, G_MAXINT) : -1;
   while (TEMP_FAILURE_RETRY(poll(fds, G_N_ELEMENTS(fds), timeout)) == 0) {
     GstStructure *message =
@@ -200,17 +94,9 @@ static gboolean wait_for_batch(GstSt2022Src *self) {
   return TRUE;
 }
 
-static gsize datagram_size(struct mmsghdr *message) {
-  struct cmsghdr *control = CMSG_FIRSTHDR(&message->msg_hdr);
-  int size = message->msg_len;
-  if (control && control->cmsg_level == SOL_UDP && control->cmsg_type == UDP_GRO)
-    memcpy(&size, CMSG_DATA(control), sizeof size);
-  return size;
-}
-
 /* In downstream's memory if it has offered any. Either kind stays where it is when unmapped. */
 static gpointer open_room(GstSt2022Src *self, guint index) {
-  self->rooms[index] = gst_allocator_alloc(self->allocator, MESSAGE_SIZE, NULL);
+  self->rooms[index] = gst_allocator_alloc(self->allocator, SDITS_MESSAGE_SIZE, NULL);
   GstMapInfo map;
   if (!gst_memory_map(self->rooms[index], &map, GST_MAP_WRITE)) return NULL;
   gst_memory_unmap(self->rooms[index], &map);
@@ -218,9 +104,10 @@ static gpointer open_room(GstSt2022Src *self, guint index) {
 }
 
 /* Makes a run of as many messages from `*next` on as fit together, and moves `*next` past them. */
-static GstBuffer *take_run(GstSt2022Src *self, struct mmsghdr *messages, guint count, guint *next) {
+static GstBuffer *take_run(GstSt2022Src *self, const SditsMessage *messages, guint count,
+                           guint *next) {
   guint first = (*next)++;
-  gsize stride = datagram_size(&messages[first]), size = messages[first].msg_len;
+  gsize stride = messages[first].stride, size = messages[first].size;
   if (size == 0) return NULL;
 
   GstBuffer *run;
@@ -229,38 +116,26 @@ static GstBuffer *take_run(GstSt2022Src *self, struct mmsghdr *messages, guint c
     gst_buffer_append_memory(run, g_steal_pointer(&self->rooms[first]));
     gst_buffer_set_size(run, size);
   } else {
-    for (; *next < count && size % stride == 0 && messages[*next].msg_len < LARGE_MESSAGE &&
-           size < LONGEST_RUN && datagram_size(&messages[*next]) == stride;
+    for (; *next < count && size % stride == 0 && messages[*next].size < LARGE_MESSAGE &&
+           size < LONGEST_RUN && messages[*next].stride == stride;
          ++*next)
-      size += messages[*next].msg_len;
+      size += messages[*next].size;
     run = gst_buffer_new_allocate(self->allocator, size, NULL);
-    for (gsize i = first, at = 0; i < *next; at += messages[i++].msg_len)
-      gst_buffer_fill(run, at, messages[i].msg_hdr.msg_iov->iov_base, messages[i].msg_len);
+    for (gsize i = first, at = 0; i < *next; at += messages[i++].size)
+      gst_buffer_fill(run, at, self->places[i].iov_base, messages[i].size);
   }
   sdits_run_set_stride(run, stride);
-
-  GST_OBJECT_LOCK(self);
-  self->received += (size + stride - 1) / stride;
-  self->bytes += size;
-  GST_OBJECT_UNLOCK(self);
   return run;
 }
 
 static GstBufferList *read_batch(GstSt2022Src *self) {
-  struct mmsghdr messages[MESSAGES];
-  Control controls[MESSAGES];
   if (++self->reads % RENEWAL == 0) free_rooms(self);
-  for (guint i = 0; i < MESSAGES; i++) {
-    if (!self->rooms[i]) self->places[i] = (struct iovec){open_room(self, i), MESSAGE_SIZE};
-    messages[i].msg_hdr = (struct msghdr){.msg_iov = &self->places[i],
-                                          .msg_iovlen = 1,
-                                          .msg_control = &controls[i],
-                                          .msg_controllen = sizeof(Control)};
-  }
+  for (guint i = 0; i < SDITS_MESSAGES; i++)
+    if (!self->rooms[i]) self->places[i] = (struct iovec){open_room(self, i), SDITS_MESSAGE_SIZE};
 
-  int result = recvmmsg(self->fd, messages, MESSAGES, 0, NULL);
-  guint count = MAX(result, 0);
-  self->next_read = count == MESSAGES ? 0 : g_get_monotonic_time() + self->interval;
+  SditsMessage messages[SDITS_MESSAGES];
+  guint count = sdits_listener_read(&self->listener, self->places, messages);
+  self->next_read = count == SDITS_MESSAGES ? 0 : g_get_monotonic_time() + self->interval;
 
   GstBufferList *list = gst_buffer_list_new();
   GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(self));
@@ -323,14 +198,7 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
     return;
   }
 
-  GST_OBJECT_LOCK(self);
-  update_drops(self);
-  g_value_take_boxed(
-      value, gst_structure_new("application/x-st2022src-stats", "datagrams", G_TYPE_UINT64,
-                               self->received, "bytes", G_TYPE_UINT64, self->bytes, "kernel-drops",
-                               G_TYPE_UINT64, self->drops, "buffer-size", G_TYPE_INT, self->granted,
-                               "gro", G_TYPE_BOOLEAN, self->gro, NULL));
-  GST_OBJECT_UNLOCK(self);
+  g_value_take_boxed(value, sdits_listener_stats(&self->listener));
 }
 
 static void finalize(GObject *object) {
@@ -339,7 +207,7 @@ static void finalize(GObject *object) {
 }
 
 static void sdits_udp_src_init(GstSt2022Src *self) {
-  self->fd = -1;
+  sdits_listener_init(&self->listener, GST_ELEMENT(self));
   self->interrupt = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
   gst_base_src_set_live(GST_BASE_SRC(self), TRUE);
   gst_base_src_set_format(GST_BASE_SRC(self), GST_FORMAT_TIME);
@@ -360,9 +228,11 @@ static void sdits_udp_src_class_init(GstSt2022SrcClass *klass) {
                           SDITS_DEFAULT_HOST, flags),
       g_param_spec_int("port", NULL, "Port to listen on (0 = any, to be read back)", 0, 65535,
                        SDITS_DEFAULT_PORT, flags),
-      g_param_spec_string("multicast-iface", NULL, "Interface to join the group on", NULL, flags),
-      g_param_spec_string("multicast-source", NULL, "Sources to take (+a+b) or to refuse (-a-b)",
-                          NULL, flags),
+      g_param_spec_string("multicast-iface", NULL,
+                          "Interface to join the group on, by name or address", NULL, flags),
+      g_param_spec_string("multicast-source", NULL,
+                          "Senders to take (+a+b) or to refuse (-a-b), for unicast too", NULL,
+                          flags),
       g_param_spec_boolean("reuse", NULL, "Share a unicast port; multicast ports always are", FALSE,
                            flags),
       g_param_spec_int("buffer-size", NULL,
