@@ -1,6 +1,7 @@
 #include "worker.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
 #include <sys/socket.h>
@@ -56,7 +57,9 @@ SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, const SditsS
   g_auto(GStrv) argv = g_strv_builder_end(builder);
   g_auto(GStrv) environment = worker_environment();
 
-  /* Standard output may be carrying a stream, so whatever the worker prints goes to stderr. */
+  /* Standard output may be carrying a stream, so whatever the worker prints goes to stderr. GLib
+   * closes the descriptor that it is given for that, so it gets a copy. */
+  int printing = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, SDITS_MEMORY_FD + 1);
   const int ours[] = {to[1], from[1], slot->fd};
   const int theirs[] = {SDITS_TO_WORKER_FD, SDITS_FROM_WORKER_FD, SDITS_MEMORY_FD};
   g_autoptr(GError) cause = NULL;
@@ -64,9 +67,10 @@ SditsWorker *sdits_worker_spawn(const gchar *node, GStrv arguments, const SditsS
   gboolean started = g_spawn_async_with_pipes_and_fds(
       NULL, (const gchar *const *)argv, (const gchar *const *)environment,
       G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD | G_SPAWN_CLOEXEC_PIPES, leave_terminal, NULL,
-      -1, STDERR_FILENO, -1, ours, theirs, G_N_ELEMENTS(ours), &pid, NULL, NULL, NULL, &cause);
+      -1, printing, -1, ours, theirs, G_N_ELEMENTS(ours), &pid, NULL, NULL, NULL, &cause);
   close(to[1]);
   close(from[1]);
+  close(printing);
 
   if (!started) {
     close(to[0]);
