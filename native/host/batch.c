@@ -3,8 +3,8 @@
 #include "../runs.h"
 #include "metas.h"
 
-/* From each pad. Small enough to be still in cache when the worker reads it. */
-#define BATCH_BYTES (512 * 1024)
+/* From each pad. A turn costs as much as reading a megabyte does. */
+#define BATCH_BYTES (2 * MIB)
 #define BATCH_ITEMS 1024
 
 #define STAGING_SIZE (256 * 1024)
