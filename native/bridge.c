@@ -1,6 +1,7 @@
 /* What a worker cannot do in JavaScript: lay a memory file over its WebAssembly memory, so that
- * the host, the kernels and all threads see the same bytes. src/memory/sharing.ts calls this. */
+ * the host, the kernels and all threads see the same bytes. src/memory/bridge.ts declares this. */
 #include <errno.h>
+#include <fcntl.h>
 #include <node_api.h>
 #include <pthread.h>
 #include <sched.h>
@@ -117,12 +118,36 @@ static napi_value use_all_cores(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
+/* replaceProcess(command: words that each end in a zero byte, descriptors): never */
+static napi_value replace_process(napi_env env, napi_callback_info info) {
+  size_t count = 2, size;
+  napi_value arguments[2];
+  char *command;
+  int32_t descriptors;
+  if (napi_get_cb_info(env, info, &count, arguments, NULL, NULL) != napi_ok ||
+      napi_get_buffer_info(env, arguments[0], (void **)&command, &size) != napi_ok ||
+      napi_get_value_int32(env, arguments[1], &descriptors) != napi_ok) {
+    napi_throw_type_error(env, NULL, "replaceProcess takes a command and a number");
+    return NULL;
+  }
+
+  char **words = calloc(size + 1, sizeof *words);
+  if (!words) return fail(env);
+  for (size_t at = 0, n = 0; at < size; at += strlen(command + at) + 1) words[n++] = command + at;
+  for (int fd = 0; fd < descriptors; fd++)
+    fcntl(fd, F_SETFD, 0); /* Node has marked them to close */
+  execv(command, words);
+  free(words);
+  return fail(env);
+}
+
 NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {
       {.utf8name = "mapShared", .method = map_shared},
       {.utf8name = "mapWindow", .method = map_window},
       {.utf8name = "createFile", .method = create_file},
       {.utf8name = "useAllCores", .method = use_all_cores},
+      {.utf8name = "replaceProcess", .method = replace_process},
   };
   napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
   return exports;

@@ -97,6 +97,10 @@ static gsize end_of_taken(SditsArena *self) {
   return last ? last->address + last->size : 0;
 }
 
+void sdits_arena_touch(SditsArena *self) {
+  for (gsize at = 0; at < SPARE; at += PAGE) *sdits_arena_at(self, SDITS_INPUT + at) = 0;
+}
+
 void sdits_arena_trim(SditsArena *self) {
   g_autoptr(GstMemory) idle_window = NULL;
   g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&self->lock);

@@ -18,6 +18,9 @@ guint8 *sdits_arena_at(SditsArena *self, gsize address);
 /* Memory in the input region, or NULL when that is full. */
 GstMemory *sdits_arena_take(SditsArena *self, gsize size, gsize *address);
 
+/* Has the system supply the pages that input will need first. */
+void sdits_arena_touch(SditsArena *self);
+
 /* Gives the system back the input pages that have not been needed since the last call, and
  * closes the window if that has not. */
 void sdits_arena_trim(SditsArena *self);

@@ -45,6 +45,7 @@ static void describe_element(SditsElementClass *klass, const GstStructure *line)
   gst_structure_get_int(line, "rank", (gint *)&klass->rank);
   klass->always_live = g_strcmp0(text(line, "timing"), "live") == 0;
   klass->machine_time = g_strcmp0(text(line, "timing"), "machine") == 0;
+  gst_structure_get_boolean(line, "warms-up", &klass->warms_up);
   klass->node = g_strdup(text(line, "node"));
   klass->arguments = worker_arguments(line);
   klass->preferred_caps = gst_structure_new_empty("preferred");

@@ -1,5 +1,7 @@
 #include "pump.h"
 
+#include <sys/resource.h>
+
 #include "batch.h"
 #include "commands.h"
 #include "output.h"
@@ -8,13 +10,23 @@
 /* Some of the memory that a backlog took is given back this often (µs). */
 #define TRIM_INTERVAL (500 * 1000)
 
+static gchar *advice(void) {
+  struct rlimit limit;
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur / MIB >= 12 * 1024)
+    return g_strdup(
+        "Set the pipeline to NULL and start it again; `sdi-ts doctor` checks the "
+        "installation.");
+  return g_strdup_printf(
+      "Its address space is limited to %u MiB, and it needs 4 GiB, or 12 GiB "
+      "with a Node.js before 20.15. Lift `ulimit -v`, or LimitAS in systemd.",
+      (guint)(limit.rlim_cur / MIB));
+}
+
 static void report_death(SditsElement *self) {
   if (!sdits_element_is_running(self)) return;
   g_autofree gchar *how = sdits_worker_describe_end(self->worker);
-  GST_ELEMENT_ERROR(self, RESOURCE, FAILED,
-                    ("The element's Node.js worker %s. Set the pipeline to NULL and start it "
-                     "again; `sdi-ts doctor` checks the installation.",
-                     how),
+  g_autofree gchar *remedy = advice();
+  GST_ELEMENT_ERROR(self, RESOURCE, FAILED, ("The element's Node.js worker %s. %s", how, remedy),
                     (NULL));
 }
 
@@ -71,6 +83,17 @@ static gboolean has_sometimes_pads(SditsElement *self) {
   return FALSE;
 }
 
+static gboolean has_live_peer(SditsElement *self) {
+  g_autoptr(GPtrArray) sinks = sdits_element_copy_pads(self, self->sinks);
+  gboolean live = FALSE;
+  for (guint i = 0; !live && i < sinks->len; i++) {
+    g_autoptr(GstQuery) query = gst_query_new_latency();
+    if (gst_pad_peer_query(sinks->pdata[i], query))
+      gst_query_parse_latency(query, &live, NULL, NULL);
+  }
+  return live;
+}
+
 gboolean sdits_pump_start(SditsElement *self) {
   SditsElementClass *klass = SDITS_ELEMENT_GET_CLASS(self);
   g_autoptr(GError) error = NULL;
@@ -83,6 +106,9 @@ gboolean sdits_pump_start(SditsElement *self) {
     gst_element_post_message(GST_ELEMENT(self), gst_message_new_error(GST_OBJECT(self), error, ""));
     return FALSE;
   }
+
+  gboolean warming = klass->warms_up && has_live_peer(self);
+  if (warming) sdits_arena_touch(arena);
 
   GST_OBJECT_LOCK(self);
   GstStructure *settings = gst_structure_copy(self->settings);
@@ -100,6 +126,7 @@ gboolean sdits_pump_start(SditsElement *self) {
   self->group_id = gst_util_group_id_next();
   gst_flow_combiner_reset(self->combiner);
   sdits_element_tell_worker(self, settings);
+  if (warming) sdits_element_tell_worker(self, gst_structure_new_empty("warm-up"));
   for (guint i = 0; i < self->sinks->len; i++)
     sdits_element_announce_pad(self, self->sinks->pdata[i]);
   g_mutex_unlock(&self->lock);

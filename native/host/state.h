@@ -61,6 +61,7 @@ typedef struct {
   GStrv arguments;
   guint rank;
   gboolean always_live, machine_time; /* `timing` in src/host/definition.ts */
+  gboolean warms_up;                  /* it has `liveMemory` there */
   GstStructure *preferred_caps;       /* by pad template */
   GstStructure *initial_stats;
   GstStructure *finder; /* the rule of its type finder, if it has one */
@@ -77,7 +78,7 @@ typedef struct {
 #define SDITS_LOCKED(self) g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&(self)->lock)
 
 /* Bytes on a pad that are handed to the worker without waiting for more. */
-#define SDITS_FULL_BATCH (256 * 1024)
+#define SDITS_FULL_BATCH MIB
 
 /* These take the lock themselves. */
 SditsPad *sdits_element_find_pad(SditsElement *self, GPtrArray *pads, guint id);

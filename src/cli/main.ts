@@ -1,5 +1,7 @@
 #!/usr/bin/env node
 /** The `sdi-ts` command. Each subcommand is loaded when it is used, so `plugin-path` is quick. */
+import './fit-command.js';
+
 import { createRequire } from 'node:module';
 
 import { Command, CommanderError } from 'commander';

@@ -88,6 +88,11 @@ export interface ElementDefinition<P extends Properties = Properties, S extends 
    *   Its timestamps must allow for `upstreamLatency`, which is not reported downstream.
    */
   readonly timing?: 'machine' | 'live';
+  /**
+   * The bytes of heap that a live stream will need at once. They are touched before it starts,
+   * with room for input, since a virtual machine may supply new pages slower than a stream comes.
+   */
+  readonly liveMemory?: number;
   /** With no source pad it is a sink, and `Host.end` tells the pipeline that it has finished. */
   readonly pads: Readonly<Record<string, PadTemplate>>;
   readonly properties: P;

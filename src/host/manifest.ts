@@ -27,6 +27,7 @@ export function describeElement(
       description,
       rank,
       timing,
+      'warms-up': definition.liveMemory !== undefined,
       module,
       node,
       author: 'The gst-sdi-ts authors',

@@ -1,4 +1,6 @@
 /** A worker's entry point: `node worker.js <element module> <offset>`, started by native/host/worker.c. */
+import './fit-worker.js';
+
 import { pathToFileURL } from 'node:url';
 
 import { mapHeap } from '../memory/sharing.js';

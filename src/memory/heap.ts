@@ -2,12 +2,22 @@
  * The memory that kernels work in and that a worker shares with its host. It is only address space
  * until touched, and never moves, so a view's `byteOffset` is its address.
  */
+import { Refusal } from '../refusal.js';
+import { NO_ADDRESS_SPACE } from './address-space.js';
 import { END, HEAP, MIB } from './layout.js';
 
 const PAGES = END / 65536;
 const ALIGNMENT = 64;
 
-export const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+function reserve(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+  } catch (cause) {
+    throw new Refusal(NO_ADDRESS_SPACE, { cause });
+  }
+}
+
+export const memory = reserve();
 
 const heapBuffer = memory.buffer;
 
@@ -19,6 +29,11 @@ export const heapWords = new Int32Array(heapBuffer);
 
 export function view(address: number, size: number): Uint8Array {
   return new Uint8Array(heapBuffer, address, size);
+}
+
+/** Has the system supply these pages now, and changes no byte of them. */
+export function touch(address: number, size: number): void {
+  for (let at = address; at < address + size; at += 4096) Atomics.or(heap, at, 0);
 }
 
 /** The free spans, by address. First fit keeps reusing the lowest, which are still in cache. */

@@ -1,8 +1,7 @@
 /** The file behind the heap, through which a worker's host and its threads see the same bytes. */
-import { existsSync, ftruncateSync, writeSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { ftruncateSync, writeSync } from 'node:fs';
 
-import { packagePath } from '../package-root.js';
+import { bridge, hasBridge } from './bridge.js';
 import { heap, heapTop, memory } from './heap.js';
 import { END, HEAP, SHARED, WINDOW } from './layout.js';
 
@@ -12,17 +11,6 @@ export interface HeapFile {
   /** Where in the file address 0 lies. */
   readonly offset: number;
 }
-
-/** native/bridge.c */
-interface Bridge {
-  mapShared(memory: ArrayBuffer, address: number, size: number, fd: number, offset: number): void;
-  mapWindow(address: number, size: number, fd: number, offset: number): void;
-  createFile(): number;
-  useAllCores(): void;
-}
-
-const BRIDGE = packagePath('build', 'bridge.node');
-const bridge = (): Bridge => createRequire(import.meta.url)(BRIDGE) as Bridge;
 
 let mapped: HeapFile | undefined;
 let window: number | undefined;
@@ -42,7 +30,7 @@ export function moveWindow(offset: number): void {
 
 /** Without a host, the first call moves the heap into a file. Undefined if the C is not built. */
 export function heapFile(): HeapFile | undefined {
-  if (mapped || !existsSync(BRIDGE)) return mapped;
+  if (mapped || !hasBridge()) return mapped;
   const fd = bridge().createFile();
   ftruncateSync(fd, END);
   for (let at = HEAP; at < heapTop();) at += writeSync(fd, heap, at, heapTop() - at, at);

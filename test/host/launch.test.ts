@@ -98,6 +98,12 @@ test.each([
     /worker exited with status 1/,
   ],
   [
+    'what a failing node prints',
+    `${LIVE} ! rdd37mux ! fakesink`,
+    { SDI_TS_NODE: 'cat' },
+    /cat: unrecognized option/,
+  ],
+  [
     'a format that the stream is not',
     `${LIVE} ! rdd37mux ! rdd37demux ! video/x-raw,format=v210 ! fakesink`,
     {},
