@@ -22,9 +22,11 @@ function planar(bytes: string, family: string, sampling: Sampling): InputFormat[
   ];
 }
 
+export const V210: InputFormat = { name: 'v210', sampling: 'YCbCr-4:2:2', depth: 10, packing: 'v210' };
+
 /** In order of preference. GRAY10_LE16 needs GStreamer 1.26. */
 export const INPUT_FORMATS: readonly InputFormat[] = [
-  { name: 'v210', sampling: 'YCbCr-4:2:2', depth: 10, packing: 'v210' },
+  V210,
   ...planar('Y42B', 'I422', 'YCbCr-4:2:2'),
   { name: 'UYVY', sampling: 'YCbCr-4:2:2', depth: 8, packing: 'uyvy' },
   ...planar('Y444', 'Y444', 'YCbCr-4:4:4'),

@@ -20,7 +20,7 @@ const JOB_SIZE = 16;
 /** A longer stretch saves starting afresh; a shorter one lets the results leave sooner. */
 const LONGEST_STRETCH = 8;
 
-const Word = { next: 0, end: 1, firstTicket: 2, firstIndex: 3, closed: 4, job: 16, results: 32 };
+const Word = { next: 0, end: 1, firstTicket: 2, firstIndex: 3, closed: 4, joined: 5, job: 16, results: 32 };
 
 /** In place of a result. */
 export const Outcome = { pending: -0x80000000, failed: -0x7fffffff } as const;
@@ -44,6 +44,18 @@ export class Board {
 
   get closed(): boolean {
     return Atomics.load(this.words, Word.closed) !== 0;
+  }
+
+  /** A thread says that it has started. */
+  join(): void {
+    Atomics.add(this.words, Word.joined, 1);
+    Atomics.notify(this.words, Word.joined);
+  }
+
+  /** Waits for all the threads to start, but at most `patience` ms for the next of them. */
+  waitForThreads(patience: number): void {
+    for (let joined; (joined = Atomics.load(this.words, Word.joined)) < this.threads - 1;)
+      if (Atomics.wait(this.words, Word.joined, joined, patience) === 'timed-out') return;
   }
 
   /** Only once every earlier task has its result. */

@@ -35,6 +35,7 @@ const latestTask: Task = (index, job, follows) => {
 };
 
 const board = new Board(threads, buffer);
+board.join();
 while (!board.closed) {
   if (board.claim()) board.perform(latestTask);
   else board.waitForTasks();
