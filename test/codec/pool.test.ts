@@ -35,9 +35,9 @@ test.each([1, 3])('%i threads give every result in order, by the latest setup', 
 
   const done = run(pool, 5, 45);
   expect(done).toMatchObject(range(5, 45).map((index) => ({ index, result: 2 * index, mark: 3 })));
-  expect(done.map(({ follows }) => follows)).toEqual(
-    done.map(({ thread }, n) => Number(thread === done[n - 1]?.thread)),
-  );
+  const following = done.filter(({ follows }) => follows);
+  expect(following.length).toBeGreaterThan(15);
+  for (const { index, thread } of following) expect(done[index - 6].thread).toBe(thread);
 });
 
 test('no task is lost or done twice, in many short jobs and one very long one', async () => {
@@ -58,11 +58,32 @@ test.each([0, 1])(
   },
 );
 
-test('the tickets may wrap, as they do after some days on air', () => {
-  const board = new Board(1);
-  new Int32Array(board.buffer).fill(2 ** 31 - 5, 0, 2);
+test('a thread that is kept off its core is left with its task and the next', () => {
+  const caller = new Board(2);
+  const other = new Board(2, 1, caller.buffer);
   const done = [];
-  board.post(0, 12, []);
-  while (board.claim()) board.perform((index, _, follows) => done.push([index, follows]));
-  expect(done).toEqual(range(0, 12).map((index) => [index, index > 0]));
+  caller.post(100, 16, []);
+  other.claim();
+  while (caller.claim()) caller.perform((index, _, follows) => done.push([index, follows]));
+  const stretches = [range(108, 116), range(105, 108), range(103, 105), [102]];
+  expect(done).toEqual(stretches.flatMap((tasks) => tasks.map((index, n) => [index, n > 0])));
+
+  done.length = 0;
+  do other.perform((index) => done.push(index));
+  while (other.claim());
+  expect(done).toEqual([100, 101]);
+});
+
+test('a task does not follow one of another job', () => {
+  const caller = new Board(2);
+  const other = new Board(2, 1, caller.buffer);
+  caller.post(0, 3, []);
+  while (other.claim()) other.perform(() => 0);
+
+  caller.post(0, 6, []);
+  caller.claim();
+  other.claim();
+  const done = [];
+  other.perform((index, _, follows) => done.push([index, follows]));
+  expect(done).toEqual([[3, false]]);
 });

@@ -160,7 +160,7 @@ export class Encoder implements Processor<EncoderStats> {
         metas: first ? metas : undefined,
       });
       given = ready;
-      if (host.live || last) host.handOn();
+      if (host.live) host.handOn();
     });
     this.frames++;
     this.quantization = coarsest;

@@ -56,6 +56,7 @@ export class Pool<Setup> {
         module: compiled(module).href,
         heap,
         threads: this.size,
+        thread: this.ports.length + 1,
         board: this.board.buffer,
         port,
       };

@@ -9,12 +9,14 @@ export interface ThreadData {
   readonly module: string;
   readonly heap: HeapFile;
   readonly threads: number;
+  /** Which of them this is. */
+  readonly thread: number;
   readonly board: SharedArrayBuffer;
   /** Setups come in by this, and errors go out. */
   readonly port: MessagePort;
 }
 
-const { module, heap, threads, board: buffer, port } = workerData as ThreadData;
+const { module, heap, threads, thread, board: buffer, port } = workerData as ThreadData;
 mapHeap(heap);
 const { default: makeTask } = (await import(module)) as { default: (setup: unknown) => Task };
 
@@ -34,7 +36,7 @@ const latestTask: Task = (index, job, follows) => {
   }
 };
 
-const board = new Board(threads, buffer);
+const board = new Board(threads, thread, buffer);
 board.join();
 while (!board.closed) {
   if (board.claim()) board.perform(latestTask);
