@@ -1,7 +1,7 @@
 /** From the lines of a raw picture to the rows of every band, one precinct at a time. */
 import { bandSize, type Geometry } from '../../jpegxs/geometry.js';
 import type { BandRows } from './band.js';
-import type { InputFormat } from './input.js';
+import { lineSizes, type InputFormat } from './input.js';
 import type { UnpackSteps, WaveletSteps } from './steps.js';
 import { Transform } from './transform.js';
 import type { Workspace } from './workspace.js';
@@ -17,6 +17,7 @@ export class Analysis {
   private readonly width: number;
   private readonly height: number;
   private readonly pairs: number;
+  private readonly lineSizes: readonly number[];
 
   private source: Source = { addresses: [], strides: [] };
   /** The next line to unpack, and the next pair of the first level. */
@@ -39,6 +40,7 @@ export class Analysis {
     this.width = planes[0]?.width ?? 0;
     this.height = planes[0]?.height ?? 0;
     this.pairs = bandSize(this.height, 1);
+    this.lineSizes = lineSizes({ format, width: this.width, height: this.height });
   }
 
   /** Reads the lines that the filters reach above `precinct`, so that it can be the next. */
@@ -76,7 +78,18 @@ export class Analysis {
   }
 
   private unpackTo(last: number): void {
-    for (; this.line <= last && this.line < this.height; this.line++) this.unpack(this.line);
+    for (; this.line <= last && this.line < this.height; this.line++) {
+      if (this.line % 4 === 0 && this.line + 4 <= this.height) this.fetchFrom(this.line);
+      this.unpack(this.line);
+    }
+  }
+
+  private fetchFrom(y: number): void {
+    let plane = 0;
+    for (const size of this.lineSizes) {
+      const stride = this.source.strides[plane] ?? 0;
+      this.steps.fetchFourLines(this.lineOf(plane++, y), stride, size);
+    }
   }
 
   private unpack(y: number): void {

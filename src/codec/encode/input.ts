@@ -52,7 +52,7 @@ export interface Picture {
 export type Layout = Pick<LayoutMeta, 'offsets' | 'strides'>;
 
 /** The bytes of each plane's line that hold samples. */
-function lineSizes({ format: { packing, sampling }, width }: Picture): number[] {
+export function lineSizes({ format: { packing, sampling }, width }: Picture): number[] {
   if (packing === 'v210') return [4 * Math.ceil((2 * width) / 3)];
   if (packing === 'uyvy') return [2 * width];
   if (packing === 'threes') return [4 * Math.ceil(width / 3)];

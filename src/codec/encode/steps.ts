@@ -13,6 +13,8 @@ export const COEFFICIENTS = 1024;
 
 /** A line of the picture into rows of 16-bit samples. */
 export interface UnpackSteps {
+  /** Changes nothing. Memory gives four lines at once sooner than one after another. */
+  fetchFourLines(from: number, stride: number, size: number): void;
   unpackV210(from: number, width: number, y: number, cb: number, cr: number): void;
   unpackUyvy(from: number, width: number, y: number, cb: number, cr: number): void;
   /** Three 10-bit samples in each 32-bit word. */
@@ -52,7 +54,8 @@ export interface WaveletSteps {
 }
 
 /**
- * Entropy coding of a band's row. It is predicted from the row `above`, which was sent with truncation `aboveT`.
+ * Entropy coding of a band's row. It is predicted from the row `above`, which was sent with
+ * truncation `aboveT`.
  *
  * Fields of varying length are first staged, with a byte for each bit or nibble, and then packed.
  * A staged bit is 0xFF for a zero and 0 for a one. A staged nibble is its byte's high half. Each of

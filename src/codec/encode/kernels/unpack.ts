@@ -1,6 +1,17 @@
 /** A line of the picture into 16-bit samples, one row for each component. */
 import { zipHigh64 } from './lanes';
 
+/** WebAssembly cannot prefetch, so this reads a byte of each cache line, and returns their sum. */
+export function fetchFourLines(from: usize, stride: i32, size: i32): i32 {
+  const end = from + size;
+  let sum = 0;
+  do {
+    sum += <i32>load<u8>(from) + load<u8>(from + stride);
+    sum += <i32>load<u8>(from + 2 * stride) + load<u8>(from + 3 * stride);
+  } while ((from += 64) < end);
+  return sum;
+}
+
 /** Takes the two bytes that each 10-bit sample lies in, and raises it to the top of its lane. */
 @inline
 function tenBits(bytes: v128, gather: v128, raise: v128): v128 {

@@ -28,6 +28,7 @@ function deal(samples: Samples, width: number, y: number, cb: number, cr: number
 }
 
 export const plainUnpack: UnpackSteps = {
+  fetchFourLines: () => undefined,
   unpackV210(from, width, y, cb, cr) {
     deal(threeInAWord(from), width, y, cb, cr);
   },
