@@ -22,7 +22,12 @@ function planar(bytes: string, family: string, sampling: Sampling): InputFormat[
   ];
 }
 
-export const V210: InputFormat = { name: 'v210', sampling: 'YCbCr-4:2:2', depth: 10, packing: 'v210' };
+export const V210: InputFormat = {
+  name: 'v210',
+  sampling: 'YCbCr-4:2:2',
+  depth: 10,
+  packing: 'v210',
+};
 
 /** In order of preference. GRAY10_LE16 needs GStreamer 1.26. */
 export const INPUT_FORMATS: readonly InputFormat[] = [

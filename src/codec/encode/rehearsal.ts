@@ -3,14 +3,22 @@
  * with a backlog. So a new encoder first codes a small picture a few times, and throws that away.
  */
 import { Block } from '../../memory/heap.js';
-import type { Pool } from '../threads/pool.js';
+import { Pool } from '../threads/pool.js';
 import { FrameEncoder } from './frames.js';
 import { V210 } from './input.js';
-import { planCoding } from './plan.js';
-import type { SliceSetup } from './slices.js';
+import { planCoding, type Wishes } from './plan.js';
+import sliceTask, { type SliceSetup } from './slices.js';
 
 /** Its last precinct is short. */
 const PICTURE = { format: V210, width: 480, height: 1078 };
+
+const WISHES: Wishes = {
+  bitsPerPixel: 3,
+  weighting: 'psnr',
+  depth: 10,
+  fields: 1,
+  framesPerSecond: 0,
+};
 
 /** Each line starts six pixels further into the same few bytes. */
 const STRIDE = 16;
@@ -19,24 +27,39 @@ const FRAMES_FOR_EACH_THREAD = 8;
 
 /** Noise that swells from nothing to full scale and starts again, so that every mode is used. */
 function swellingNoise(): Block {
-  const words = Uint32Array.from({ length: (STRIDE * PICTURE.height) / 4 + PICTURE.width }, (_, n) => {
-    const bits = Math.floor(n / 128) % 11;
-    return Math.imul(n * n, 0x9e3779b1) & (0x100401 * (2 ** bits - 1));
-  });
+  const words = Uint32Array.from(
+    { length: (STRIDE * PICTURE.height) / 4 + PICTURE.width },
+    (_, n) => {
+      const bits = Math.floor(n / 128) % 11;
+      return Math.imul(n * n, 0x9e3779b1) & (0x100401 * (2 ** bits - 1));
+    },
+  );
   return Block.copyOf(new Uint8Array(words.buffer));
+}
+
+/** Returns the last codestream. */
+function encodeNoise(pool: Pool<SliceSetup>, times: number): Uint8Array {
+  const frames = new FrameEncoder(pool, V210, planCoding(PICTURE, WISHES), [0]);
+  const [input, output] = [swellingNoise(), Block.allocate(frames.size)];
+  const layout = { offsets: [0], strides: [STRIDE] };
+  for (let n = 0; n < times; n++)
+    frames.encode(output.address, input.address, layout, () => undefined);
+  const codestream = output.bytes.slice();
+  for (const block of [input, output]) block.release();
+  frames.close();
+  return codestream;
 }
 
 let isCompiled = false;
 
 export function rehearse(pool: Pool<SliceSetup>): void {
   if (isCompiled && pool.size === 1) return;
-  const wishes = { bitsPerPixel: 3, weighting: 'psnr', depth: 10, fields: 1, framesPerSecond: 0 } as const;
-  const frames = new FrameEncoder(pool, V210, planCoding(PICTURE, wishes), [0]);
-  const [input, output] = [swellingNoise(), Block.allocate(frames.size)];
   pool.waitForThreads();
-  for (let frame = 0; frame < FRAMES_FOR_EACH_THREAD * pool.size; frame++)
-    frames.encode(output.address, input.address, { offsets: [0], strides: [STRIDE] }, () => undefined);
-  for (const block of [input, output]) block.release();
-  frames.close();
+  encodeNoise(pool, FRAMES_FOR_EACH_THREAD * pool.size);
   isCompiled = true;
+}
+
+/** Something for a decoder to rehearse on: 10-bit 4:2:2. */
+export function rehearsalCodestream(): Uint8Array {
+  return encodeNoise(new Pool('encode/slices.js', sliceTask, 1), 1);
 }
