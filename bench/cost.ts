@@ -11,8 +11,12 @@ export interface Work {
   readonly gives?: string;
   /** The bytes of each frame that leaves, if not those of the input's. */
   readonly outputSize?: number;
+  /** It ends in a stock `fakesink`, which takes a list's buffers one by one and counts nothing. */
+  readonly fakesink?: boolean;
   /** The sink copies each buffer. */
   readonly copies?: boolean;
+  /** The ms to let pass before measuring, if not the usual. */
+  readonly settle?: number;
   readonly installation?: Installation;
   /** The source writes into the memory that the element offers. */
   readonly shared?: boolean;
@@ -29,14 +33,14 @@ export interface Cost {
 }
 
 /** In ms. Loading the material, starting up and compiling all lie before what is measured. */
-const TIMES = SHORT ? { settle: 500, measure: 700 } : { settle: 1000, measure: 1500 };
+const TIMES = SHORT ? { settle: 500, measure: 700 } : { settle: 1500, measure: 1500 };
 
 export async function costOf(work: Work): Promise<Cost> {
-  const { input, shared = false, copies = false } = work;
+  const { input, shared = false, copies = false, settle = TIMES.settle } = work;
   const pipeline = words(
-    input.source(undefined, { shared: Number(shared), ...TIMES }),
+    input.source(undefined, { shared: Number(shared), settle, measure: TIMES.measure }),
     `! ${work.elements} !`,
-    benchElement('checksink', { caps: work.gives, copies: Number(copies) }),
+    work.fakesink ? 'fakesink' : benchElement('checksink', { caps: work.gives, copies: Number(copies) }),
   );
   const running = start(pipeline, work.installation, work.oneCore ? ['taskset', '-c', '0'] : []);
   let memory = 0;
@@ -49,7 +53,8 @@ export async function costOf(work: Work): Promise<Cost> {
 
   const [frames = NaN, cpu = NaN, elapsed = NaN] =
     /loopsrc (\d+) (\d+) (\d+)/.exec(running.output())?.slice(1).map(Number) ?? [];
-  if (!(check && check.bytes >= 0.9 * frames * (work.outputSize ?? input.size)))
+  const bytes = check?.bytes ?? (work.fakesink ? Infinity : 0);
+  if (!(bytes >= 0.9 * frames * (work.outputSize ?? input.size)))
     throw new Error(`${work.elements} lost data`);
   return { cpu: cpu / frames / 1000, elapsed: elapsed / frames / 1000, memory };
 }

@@ -1,7 +1,7 @@
 /** CPU a frame: against GStreamer's own elements, against real time, and against memcpy. */
 import { periodOf, MILLISECOND } from '../src/time.js';
 import { costOf, verify, type Work } from './cost.js';
-import { median, printTable, ROUNDS, spread } from './figures.js';
+import { median, printTable, ROUNDS, SHORT, spread } from './figures.js';
 import { codestreams, RATE, rawNoise, type Material } from './material.js';
 import { peerInstallation } from './peer.js';
 
@@ -13,6 +13,9 @@ interface Comparison {
   /** What turns our output back into the input. */
   readonly back?: string;
 }
+
+/** In ms: how long a worker goes on compiling its code. */
+const COMPILING = 2500;
 
 const CONVERTING = 'videoconvert dither=none ! rtpvrawpay';
 const STOCK_TS = 'mpegtsmux alignment=7 ! rtpmp2tpay ! rtpmp2tdepay ! tsdemux';
@@ -51,33 +54,29 @@ export async function againstPeers(): Promise<void> {
   };
   const named = (input: Material, elements: string, note: string, back = ''): Comparison => ({
     title: `\`${elements}\`, ${note}`,
-    ours: { input, elements },
+    ours: { input, elements, fakesink: elements.endsWith('x-rtp'), settle: COMPILING },
     back,
   });
 
   const v210 = rawNoise('v210', 1080);
   await compare(
-    { input: v210, elements: CONVERTING },
-    named(v210, 'rdd37mux alignment=0', 'v210', '! rdd37demux'),
+    { input: v210, elements: CONVERTING, fakesink: true },
     named(v210, 'rdd37mux ! application/x-rtp', 'v210', '! identity ! rdd37demux'),
+    ...(SHORT ? [] : [named(v210, 'rdd37mux alignment=0', 'v210', '! rdd37demux')]),
   );
 
   const uyvp = rawNoise('UYVP', 1080);
-  const asUyvp = 'video/x-raw,format=UYVP';
   await compare(
     { input: uyvp, elements: 'rtpvrawpay ! rtpvrawdepay' },
-    {
-      title: '`rdd37mux ! rdd37demux`, UYVP',
-      ours: { input: uyvp, elements: `rdd37mux ! rdd37demux ! ${asUyvp}` },
-    },
+    named(uyvp, 'rdd37mux ! rdd37demux ! video/x-raw,format=UYVP', 'UYVP'),
   );
 
   if (!installation) return;
   const jxs = codestreams('1080p');
   await compare(
     { input: jxs, elements: STOCK_TS, installation },
-    named(jxs, 'tr07pay ! tr07depay', '3 bpp'),
     named(jxs, 'tr07pay ! application/x-rtp ! tr07depay', '3 bpp'),
+    ...(SHORT ? [] : [named(jxs, 'tr07pay ! tr07depay', '3 bpp')]),
   );
 }
 

@@ -1,11 +1,15 @@
-/** `npm run bench -- [--short] [part…]`. docs/performance.md explains the method. */
+/** `npm run bench -- [--short] [part…]` prints Markdown. docs/performance.md explains the method. */
+import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 
+import { CODEC_PARTS } from './codec.js';
 import { againstLimits, againstPeers } from './cpu.js';
+import { SHORT } from './figures.js';
 import { latency } from './latency.js';
 import { lossyLink } from './lossy.js';
 import { isRoot } from './namespace.js';
 import { betweenElements, stockSockets } from './neighbours.js';
+import { receiveMemory } from './receive-memory.js';
 import { steadiness } from './steadiness.js';
 
 const PARTS = new Map([
@@ -14,21 +18,38 @@ const PARTS = new Map([
   ['between', betweenElements],
   ['lossy', lossyLink],
   ['limits', againstLimits],
+  ['memory', receiveMemory],
   ['latency', latency],
   ['steadiness', steadiness],
+  ...CODEC_PARTS,
 ]);
 const NEED_ROOT = ['lossy', 'steadiness'];
 
-const named = process.argv.slice(2).filter((word) => word !== '--short');
-const wanted = named.length > 0 ? named : [...PARTS.keys()];
-if (!wanted.every((name) => PARTS.has(name))) {
-  console.error(`The parts are ${[...PARTS.keys()].join(', ')}.`);
-  process.exit(2);
+/** Each part gets a process, so that one that fails leaves nothing behind for the next. */
+function runEach(names: readonly string[]): void {
+  console.log(`${cpus().length} cores of ${cpus()[0]?.model ?? ''}, Node ${process.versions.node}`);
+  const failed = names.filter((name) => {
+    const began = performance.now();
+    const args = [process.argv[1] ?? '', name, ...(SHORT ? ['--short'] : [])];
+    const { status } = spawnSync(process.execPath, args, { stdio: 'inherit' });
+    const seconds = ((performance.now() - began) / 1000).toFixed(0);
+    console.log(`\nThe part "${name}" ${status === 0 ? 'took' : 'failed after'} ${seconds} s.`);
+    return status !== 0;
+  });
+  if (failed.length === 0) return;
+  console.log(`\nThese failed: ${failed.join(', ')}.`);
+  process.exitCode = 1;
 }
 
-console.log(`${cpus().length} cores of ${cpus()[0]?.model ?? ''}, Node ${process.versions.node}`);
-for (const name of wanted) {
-  if (NEED_ROOT.includes(name) && !isRoot)
-    console.log(`\nSkipping ${name}: making a network namespace takes root.`);
-  else await PARTS.get(name)?.();
+const named = process.argv.slice(2).filter((word) => word !== '--short');
+const [first = ''] = named;
+if (!named.every((name) => PARTS.has(name))) {
+  console.error(`The parts are ${[...PARTS.keys()].join(', ')}.`);
+  process.exitCode = 2;
+} else if (named.length !== 1) {
+  runEach(named.length > 0 ? named : [...PARTS.keys()]);
+} else if (NEED_ROOT.includes(first) && !isRoot) {
+  console.log(`\nSkipping ${first}: making a network namespace takes root.`);
+} else {
+  await PARTS.get(first)?.();
 }

@@ -8,7 +8,7 @@ import { codestreams, RATE, rawNoise, type Material } from './material.js';
 import { cpuOf, words, type Running } from './pipeline.js';
 
 /** In ms. */
-const [SETTLE, MEASURE] = SHORT ? [1200, 1500] : [2000, 5000];
+const [SETTLE, MEASURE] = SHORT ? [2500, 1500] : [5000, 5000];
 
 /** What stands after the source in the sender, and before the sink in the receiver. */
 type Ends = readonly [sender: string, receiver: string];

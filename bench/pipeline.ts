@@ -45,6 +45,12 @@ export interface Running {
   readonly done: Promise<Check[]>;
 }
 
+/** A part that fails may leave one end of a link behind. */
+const running = new Set<ChildProcess>();
+process.on('exit', () => {
+  for (const child of running) child.kill('SIGKILL');
+});
+
 export function start(
   pipeline: Words,
   installation = LOCAL,
@@ -56,12 +62,14 @@ export function start(
     timeout: 15 * 60_000,
     killSignal: 'SIGKILL',
   });
+  running.add(child);
   let output = '';
   for (const stream of [child.stdout, child.stderr])
     stream.on('data', (data) => (output += String(data)));
 
   const done = new Promise<Check[]>((resolve, reject) => {
     child.on('error', reject).on('close', (status) => {
+      running.delete(child);
       const checks = [...output.matchAll(/checksink (\d+) (\d+) (\d+) (\d+)/g)].map(
         ([, buffers, bytes, wrong, comparing]) => ({
           buffers: Number(buffers),

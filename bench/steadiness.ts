@@ -5,7 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import { DATAGRAM_SIZE } from '../src/st2022/rtp.js';
-import { median, percentile, printTable } from './figures.js';
+import { median, percentile, printTable, SHORT } from './figures.js';
 import { framesIn, fullLink, isExact, PORT, runLink } from './link.js';
 import { codestreams, rawNoise, scratchFile, sixteenChannels, type Material } from './material.js';
 import { memoryOf } from './memory.js';
@@ -76,7 +76,8 @@ async function watchLink(
     }
   });
 
-  const exact = isExact(checks, [video, framesIn(seconds)], [audio, 100 * seconds]);
+  if (!isExact(checks, [video, framesIn(seconds)], [audio, 100 * seconds]))
+    throw new Error(`${elements.join(' to ')} gave a wrong result: ${JSON.stringify(checks)}`);
   const counts = countsIn(capture);
   const mean = counts.reduce((sum, count) => sum + count) / counts.length;
   return {
@@ -98,7 +99,6 @@ async function watchLink(
       ];
     }),
     pacing: [
-      exact ? 'yes' : `NO: ${JSON.stringify(checks)}`,
       mean.toFixed(1),
       ...[0.01, 0.5, 0.99, 1].map((fraction) => String(percentile(counts, fraction))),
     ],
@@ -106,7 +106,7 @@ async function watchLink(
 }
 
 export async function steadiness(): Promise<void> {
-  const seconds = Number(process.env.SECONDS_LIVE ?? 600);
+  const seconds = Number(process.env.SECONDS_LIVE ?? (SHORT ? 5 : 600));
   const links = [
     {
       title: 'RDD 37 1080p',
@@ -146,7 +146,6 @@ export async function steadiness(): Promise<void> {
   const link = printTable('Datagrams in each millisecond', [
     'Link',
     'Seconds',
-    'Exact',
     'Mean',
     '1st percentile',
     'Median',
