@@ -13,7 +13,7 @@ static void flush_downstream(SditsElement *self, GstEvent *owned, guint32 seqnum
   sdits_output_flush(self, event);
 }
 
-/* Makes the segment that a seek asks for. FALSE if it is not forward, flushing and in time. */
+/* Makes the segment that a seek asks for. FALSE if it is not forward and flushing. */
 static gboolean plan(SditsElement *self, GstEvent *seek, GstSegment *segment) {
   gdouble rate;
   GstFormat format;
@@ -21,7 +21,7 @@ static gboolean plan(SditsElement *self, GstEvent *seek, GstSegment *segment) {
   GstSeekType start_type, stop_type;
   gint64 start, stop;
   gst_event_parse_seek(seek, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-  if (format != GST_FORMAT_TIME || rate <= 0 || !(flags & GST_SEEK_FLAG_FLUSH)) return FALSE;
+  if (rate <= 0 || !(flags & GST_SEEK_FLAG_FLUSH)) return FALSE;
 
   SDITS_LOCKED(self);
   *segment = self->segment;
@@ -76,7 +76,8 @@ gboolean sdits_seek_answer(SditsElement *self, GstQuery *query) {
   }
   if (GST_QUERY_TYPE(query) == GST_QUERY_SEEKING) {
     gst_query_parse_seeking(query, &format, NULL, NULL, NULL);
-    gboolean seekable = format == GST_FORMAT_TIME && self->input_size >= 0;
+    if (format != GST_FORMAT_TIME) return FALSE;
+    gboolean seekable = self->input_size >= 0;
     gst_query_set_seeking(query, format, seekable, 0, seekable ? (gint64)self->duration : -1);
     return TRUE;
   }

@@ -14,7 +14,10 @@ static gboolean source_event(GstPad *pad, GstObject *parent, GstEvent *event) {
       break;
     }
     case GST_EVENT_SEEK: {
-      if (!sdits_seek_is_ours(self)) return gst_pad_event_default(pad, parent, event);
+      GstFormat format;
+      gst_event_parse_seek(event, NULL, &format, NULL, NULL, NULL, NULL, NULL);
+      if (format != GST_FORMAT_TIME || !sdits_seek_is_ours(self))
+        return gst_pad_event_default(pad, parent, event);
       g_autoptr(GstEvent) seek = event;
       return sdits_seek_by_time(self, seek);
     }

@@ -53,6 +53,17 @@ test.each(['counted', 'queue ! counted', 'decodebin'])('seeks by time work in %s
   waitFor(pipeline, Gst.MessageType.SEGMENT_DONE);
 });
 
+test('a seek by bytes goes upstream', () => {
+  const pipeline = paused('counted');
+  const seeking = Gst.Query.newSeeking(Gst.Format.BYTES);
+  pipeline.query(seeking);
+  expect(seeking.parseSeeking()[1]).toBe(true);
+  expect(pipeline.seek(1, Gst.Format.BYTES, FLUSH, SET, 105, SET, -1)).toBe(true);
+  playToEnd(pipeline);
+  expect(played().slice(-3)).toEqual([97, 98, 99]);
+  expect(played().length).toBeLessThan(10);
+});
+
 test('seeks backwards, or without a flush, are refused', () => {
   const pipeline = paused('counted');
   expect(pipeline.seek(-1, TIME, FLUSH, SET, 0, SET, 5e9)).toBe(false);
