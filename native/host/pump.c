@@ -120,6 +120,7 @@ gboolean sdits_pump_start(SditsElement *self) {
   self->flow = GST_FLOW_OK;
   self->more_pads = has_sometimes_pads(self);
   self->takes_runs = FALSE;
+  self->gather = 0;
   self->input_size = -1;
   self->duration = GST_CLOCK_TIME_NONE;
   sdits_output_rewind(self, gst_util_seqnum_next());

@@ -127,6 +127,16 @@ static gboolean offer_memory(SditsElement *self, GstQuery *query) {
   return TRUE;
 }
 
+/* Tells a socket that it need not be read more often than the worker looks at its input. */
+static gboolean answer_gather(SditsElement *self, GstQuery *query) {
+  const GstStructure *question = gst_query_get_structure(query);
+  if (!question || !gst_structure_has_name(question, "sdits-gather")) return FALSE;
+  SDITS_LOCKED(self);
+  gst_structure_set(gst_query_writable_structure(query), "microseconds", G_TYPE_INT, self->gather,
+                    NULL);
+  return TRUE;
+}
+
 static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query) {
   SditsElement *self = SDITS_ELEMENT(parent);
   switch (GST_QUERY_TYPE(query)) {
@@ -137,6 +147,8 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query) {
       return offer_memory(self, query);
     case GST_QUERY_DRAIN:
       return sdits_input_drain(self, SDITS_PAD(pad));
+    case GST_QUERY_CUSTOM:
+      return answer_gather(self, query) || gst_pad_query_default(pad, parent, query);
     default:
       return !GST_QUERY_IS_SERIALIZED(query) && gst_pad_query_default(pad, parent, query);
   }

@@ -31,6 +31,7 @@ typedef struct {
   guint epoch;        /* counts flushes: output made from an older epoch's input is dropped */
   gboolean running, playing, more_pads;
   gboolean gathering;   /* the pump will look at live input soon, without being woken */
+  gint gather;          /* for how many µs the worker lets live input gather */
   gboolean ended;       /* a sink's stream */
   gboolean takes_runs;  /* the worker reads runs faster than single datagrams */
   GstClockTime latency; /* the worker's own */

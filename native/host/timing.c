@@ -22,6 +22,7 @@ static gint64 next_turn(SditsElement *self, const SditsTiming *timing) {
 
 gboolean sdits_timing_wait(SditsElement *self, SditsTiming *timing) {
   SDITS_LOCKED(self);
+  self->gather = timing->gather;
   gint64 start = g_get_monotonic_time(), now = start, due;
   while (self->running && (due = next_turn(self, timing)) > now) {
     /* While input keeps coming, one alarm serves for all that gathers until then. */
