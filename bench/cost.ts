@@ -40,7 +40,9 @@ export async function costOf(work: Work): Promise<Cost> {
   const pipeline = words(
     input.source(undefined, { shared: Number(shared), settle, measure: TIMES.measure }),
     `! ${work.elements} !`,
-    work.fakesink ? 'fakesink' : benchElement('checksink', { caps: work.gives, copies: Number(copies) }),
+    work.fakesink
+      ? 'fakesink'
+      : benchElement('checksink', { caps: work.gives, copies: Number(copies) }),
   );
   const running = start(pipeline, work.installation, work.oneCore ? ['taskset', '-c', '0'] : []);
   let memory = 0;

@@ -10,7 +10,10 @@ import { memoryOf } from './memory.js';
 import { start, words, type Running } from './pipeline.js';
 
 const SECONDS = 4;
-const COMMAND = { launch: [process.execPath, packagePath('dist', 'src', 'cli', 'main.js')], env: {} };
+const COMMAND = {
+  launch: [process.execPath, packagePath('dist', 'src', 'cli', 'main.js')],
+  env: {},
+};
 
 function send(video: Material): Running {
   const sink = `st2022sink caps=application/x-rtp port=${PORT}`;
@@ -29,7 +32,11 @@ async function measure(): Promise<{ peak: number; last: number }> {
     clearInterval(watch);
   });
 
-  const line = receiver.output().match(/^\{.*\}$/gm)?.at(-1) ?? '{}';
+  const line =
+    receiver
+      .output()
+      .match(/^\{.*\}$/gm)
+      ?.at(-1) ?? '{}';
   const { frames = 0, troubles = [] } = JSON.parse(line) as Partial<Status>;
   if (frames < framesIn(SECONDS - 1) || troubles.length > 0)
     throw new Error(`sdi-ts receive got ${frames} frames, and ${JSON.stringify(troubles)}`);
@@ -58,7 +65,13 @@ export async function receiveMemory(): Promise<void> {
   }
   row(
     'RDD 37 1080p59.94',
-    spread(rounds.map(({ peak }) => peak), 0),
-    spread(rounds.map(({ last }) => last), 0),
+    spread(
+      rounds.map(({ peak }) => peak),
+      0,
+    ),
+    spread(
+      rounds.map(({ last }) => last),
+      0,
+    ),
   );
 }
