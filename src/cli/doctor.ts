@@ -2,6 +2,7 @@
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 
+import { builtInCodec } from '../built-in-codec.js';
 import { ELEMENTS, register } from '../elements.js';
 import { MIB } from '../memory/layout.js';
 import { pluginPath } from '../package-root.js';
@@ -40,6 +41,12 @@ function stock(
   return spawnSync(command, args, { env, encoding: 'utf8', timeout: 60_000 });
 }
 
+/** Runs a pipeline of our elements in stock GStreamer. */
+function attempt(pipeline: string): { ok: boolean; why: string } {
+  const { status, stderr } = stock('gst-launch-1.0', ['-q', ...pipeline.split(' ')], true);
+  return { ok: status === 0, why: status === null ? 'not tried' : (stderr.split('\n')[0] ?? '') };
+}
+
 function* stockFindings(): Generator<Finding> {
   const { status, stdout } = stock('gst-launch-1.0', ['--version'], false);
   const version = status === 0 ? /GStreamer (1\.(\d+)\S*)/.exec(stdout) : null;
@@ -49,18 +56,12 @@ function* stockFindings(): Generator<Finding> {
     essential: true,
   });
 
-  const trial = stock(
-    'gst-launch-1.0',
-    '-q videotestsrc num-buffers=1 ! rdd37mux ! rdd37demux ! fakesink'.split(' '),
-    true,
-  );
-  const why = trial.status === null ? 'not tried' : (trial.stderr.split('\n')[0] ?? '');
-  yield finding(
-    'Plugin',
-    trial.status === 0,
-    trial.status === 0 ? `works, in ${pluginPath()}` : why,
-    { prevents: 'all elements', fix: SETUP, essential: true },
-  );
+  const { ok, why } = attempt('videotestsrc num-buffers=1 ! rdd37mux ! rdd37demux ! fakesink');
+  yield finding('Plugin', ok, ok ? `works, in ${pluginPath()}` : why, {
+    prevents: 'all elements',
+    fix: SETUP,
+    essential: true,
+  });
 
   const found = ELEMENTS.every(({ name }) => stock('gst-inspect-1.0', [name], false).status === 0);
   yield finding(
@@ -74,28 +75,50 @@ function* stockFindings(): Generator<Finding> {
   );
 }
 
+function* codecFindings(): Generator<Finding> {
+  const svt = hasElement('svtjpegxsenc') && hasElement('svtjpegxsdec');
+  const found = builtInCodec
+    ? `built-in${svt ? ', and SVT-JPEG-XS, which is the default' : ''}`
+    : `${svt ? 'SVT-JPEG-XS' : 'none'}; this build leaves the built-in one out`;
+  yield finding('JPEG XS codec', svt || builtInCodec !== undefined, found, {
+    prevents: 'encoding and viewing TR-07; bars, recording and replay need none',
+    fix: `Build gst-sdi-ts again without SDI_TS_CODEC=no. Or: ${GET_CODEC}`,
+  });
+
+  if (builtInCodec) {
+    const { ok, why } = attempt(
+      'videotestsrc num-buffers=1 ! jxsenc n-threads=2 ! jxsdec n-threads=2 ! fakesink',
+    );
+    yield finding('Built-in codec', ok, ok ? 'encodes and decodes' : why, {
+      prevents: 'encoding and viewing TR-07 with jxsenc and jxsdec',
+      fix: SETUP,
+    });
+  }
+  if (svt && !hasProperty('svtjpegxsenc', 'coding-raw')) {
+    const later = 'a later SVT-JPEG-XS and plugin, which have coding-raw: see docs/jpeg-xs.md';
+    yield finding('JPEG XS raw mode', false, 'svtjpegxsenc cannot turn it off', {
+      prevents: 'strictly conformant TR-07 from SVT-JPEG-XS',
+      fix: builtInCodec ? `Send with --codec built-in, or build ${later}` : `Build ${later}`,
+    });
+  }
+}
+
 function* elementFindings(): Generator<Finding> {
-  const lacking = ['videoconvert', 'imagefreeze', 'srtsink', 'decklinkvideosrc'].filter(
-    (name) => !hasElement(name),
-  );
+  const lacking = [
+    'videoconvert',
+    'imagefreeze',
+    'srtsink',
+    'decklinkvideosrc',
+    'avdec_mpeg2video',
+  ].filter((name) => !hasElement(name));
   yield finding(
     'Stock plugins',
     lacking.length === 0,
-    lacking.length === 0 ? 'base, good and bad' : `no ${lacking.join(', ')}`,
+    lacking.length === 0 ? 'base, good, bad and libav' : `no ${lacking.join(', ')}`,
     { prevents: 'pipelines with those elements', fix: GET_PLUGINS },
   );
 
-  const codec = hasElement('svtjpegxsenc') && hasElement('svtjpegxsdec');
-  yield finding('JPEG XS codec', codec, codec ? 'svtjpegxsenc and svtjpegxsdec' : 'not found', {
-    prevents: 'encoding and viewing TR-07; bars, recording and replay need none',
-    fix: GET_CODEC,
-  });
-  if (codec && !hasProperty('svtjpegxsenc', 'coding-raw')) {
-    yield finding('JPEG XS raw mode', false, 'svtjpegxsenc cannot turn it off', {
-      prevents: 'strictly conformant TR-07',
-      fix: 'Build a later SVT-JPEG-XS and plugin, which have coding-raw: see docs/jpeg-xs.md',
-    });
-  }
+  yield* codecFindings();
 
   let cards = 0;
   while (
