@@ -9,13 +9,13 @@ import { HeapBuffer } from '../../memory/heap-buffer.js';
 import { MIB } from '../../memory/layout.js';
 import { Refusal } from '../../refusal.js';
 import { periodOf } from '../../time.js';
+import type { Pool } from '../threads/pool.js';
 import { negotiate } from './caps.js';
 import { FrameDecoder, holdsSamePicture, type Video } from './frames.js';
+import { rehearse } from './rehearsal.js';
 import { FrameScanner } from './scanner.js';
+import { slicePool, type Setup } from './slices.js';
 import { StreamFormat } from './stream.js';
-
-/** Input is taken in by pieces, so that a buffer of many frames is not moved up after each. */
-const PIECE = MIB;
 
 const PASSED_FLAGS = BufferFlag.discont | BufferFlag.gap;
 
@@ -46,9 +46,10 @@ export class Decoder implements Processor<DecoderStats> {
     'slices-concealed': 0,
   };
   private readonly stream = new StreamFormat();
+  private readonly pool: Pool<Setup>;
   private readonly frames: FrameDecoder;
-  /** A copy of the arriving frame's bytes, so that they are in one piece and cannot change. */
-  private readonly input = new HeapBuffer(PIECE);
+  /** The arriving frame's bytes in one piece. A frame that comes whole is read where it lies. */
+  private readonly input = new HeapBuffer(MIB);
   private arrival: Arrival | undefined;
   private video: Video | undefined;
   private mustNegotiate = true;
@@ -59,7 +60,9 @@ export class Decoder implements Processor<DecoderStats> {
     private readonly host: Host,
     threads: number,
   ) {
-    this.frames = new FrameDecoder(threads);
+    this.pool = slicePool(threads);
+    rehearse(this.pool);
+    this.frames = new FrameDecoder(this.pool);
     host.open('src');
   }
 
@@ -88,12 +91,15 @@ export class Decoder implements Processor<DecoderStats> {
     arrival.scanner.hasHoles ||= (flags & BufferFlag.corrupted) !== 0;
     this.hadInput ||= data.length > 0;
 
-    for (let at = 0; at < data.length; at += PIECE) {
-      this.input.append(data.subarray(at, at + PIECE));
-      this.scan(false);
-      if (this.input.length > 2 * MAX_CODESTREAM_SIZE) this.drain();
+    if (alignment === 'frame') {
+      this.giveAll(data, true);
+      return;
     }
-    if (alignment === 'frame' || (alignment && flags & BufferFlag.marker)) this.drain(true);
+    const { input } = this;
+    input.append(data);
+    input.remove(0, this.giveEnded(input.bytes, false));
+    if (alignment && flags & BufferFlag.marker) this.drain(true);
+    else if (input.length > 2 * MAX_CODESTREAM_SIZE) this.drain();
   }
 
   /** Decodes the slices that have come, while the rest of their frame is on its way. */
@@ -130,6 +136,7 @@ export class Decoder implements Processor<DecoderStats> {
 
   close(): void {
     this.frames.close();
+    this.pool.close();
     this.input.release();
   }
 
@@ -138,30 +145,34 @@ export class Decoder implements Processor<DecoderStats> {
     return (this.arrival = { scanner, time: undefined, duration: undefined, flags: 0, metas: [] });
   }
 
-  /** Gives each frame that the codestreams themselves show to be over. */
-  private scan(isAll: boolean): void {
+  /** Gives each frame that the codestreams themselves show to be over. Returns where the last ends. */
+  private giveEnded(bytes: Uint8Array, isAll: boolean): number {
     const isAligned = this.stream.caps.string('alignment') !== undefined;
-    for (;;) {
+    for (let given = 0; ;) {
       const arrival = this.arrival ?? this.restart();
       const { scanner } = arrival;
-      scanner.scan(this.input.bytes, isAll);
+      const rest = bytes.subarray(given);
+      scanner.scan(rest, isAll);
       // In a frame with holes, what seems to be another is more likely to be debris.
       const end = !isAligned ? scanner.end : scanner.hasHoles ? undefined : scanner.nextFrame;
-      if (end === undefined) return;
-      this.finish(arrival, false);
-      this.input.remove(0, end);
+      if (end === undefined) return given;
+      this.give(arrival, rest, false);
+      given += end;
     }
   }
 
-  /** Gives what has come. If upstream says that it `isFrame`, it is one however little is left. */
+  /** If upstream says that the bytes end with a frame, it is one however little is left of it. */
+  private giveAll(bytes: Uint8Array, isFrame: boolean): void {
+    const given = this.giveEnded(bytes, true);
+    if (this.arrival) this.give(this.arrival, bytes.subarray(given), isFrame);
+  }
+
   private drain(isFrame = false): void {
-    if (!this.arrival) return;
-    this.scan(true);
-    this.finish(this.arrival, isFrame);
+    if (this.arrival) this.giveAll(this.input.bytes, isFrame);
     this.input.length = 0;
   }
 
-  private finish(arrival: Arrival, isFrame: boolean): void {
+  private give(arrival: Arrival, bytes: Uint8Array, isFrame: boolean): void {
     const { fields } = arrival.scanner;
     this.arrival = undefined;
     if (!isFrame && !this.frames.isBusy && !fields.some(({ slices }) => slices.length > 0)) {
@@ -169,14 +180,14 @@ export class Decoder implements Processor<DecoderStats> {
       return;
     }
 
-    if (!this.frames.isBusy) this.stream.settle(this.input.bytes, fields);
+    if (!this.frames.isBusy) this.stream.settle(bytes, fields);
     const video = this.agreedVideo();
     if (!video) {
       this.countLostFrame();
       return;
     }
 
-    const { block, slicesConcealed } = this.frames.finish(video, this.input.block.address, fields);
+    const { block, slicesConcealed } = this.frames.finish(video, bytes.byteOffset, fields);
     this.counts.frames++;
     if (slicesConcealed > 0) this.countDamagedFrame(slicesConcealed);
 

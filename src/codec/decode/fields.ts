@@ -1,10 +1,10 @@
 /** Decodes one codestream after another, with all threads, as far as its slices have come. */
 import { Block, heapWords } from '../../memory/heap.js';
-import { Pool } from '../threads/pool.js';
+import type { Pool } from '../threads/pool.js';
 import type { CodestreamFormat } from './format.js';
 import type { Destination } from './line-writer.js';
 import type { OutputLayout } from './output.js';
-import makeTask, { LOST, overlapOf, SliceDecoder, type Job, type Setup } from './slices.js';
+import { LOST, overlapOf, SliceDecoder, type Job, type Setup } from './slices.js';
 
 /** The task leaves its findings in the table of slices. */
 function ignoreResult(): void {
@@ -12,7 +12,6 @@ function ignoreResult(): void {
 }
 
 export class FieldDecoder {
-  private readonly pool: Pool<Setup>;
   private prepared: { format: CodestreamFormat; layout: OutputLayout; memory: Block } | undefined;
 
   private serial = 0;
@@ -21,11 +20,9 @@ export class FieldDecoder {
   private done = 0;
 
   constructor(
-    threads: number,
+    private readonly pool: Pool<Setup>,
     private readonly levelsLeftOut = 0,
-  ) {
-    this.pool = new Pool('decode/slices.js', makeTask, threads);
-  }
+  ) {}
 
   /** Makes ready for the next codestream. */
   start(format: CodestreamFormat, layout: OutputLayout): void {
@@ -78,7 +75,6 @@ export class FieldDecoder {
   }
 
   close(): void {
-    this.pool.close();
     this.prepared?.memory.release();
     this.prepared = undefined;
   }

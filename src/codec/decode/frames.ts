@@ -2,12 +2,14 @@
 import { isDeepStrictEqual } from 'node:util';
 
 import { Block, heap } from '../../memory/heap.js';
+import type { Pool } from '../threads/pool.js';
 import { concealRow, linesOfSlice } from './conceal.js';
 import { FieldDecoder } from './fields.js';
 import type { CodestreamFormat } from './format.js';
 import type { Destination } from './line-writer.js';
 import type { OutputLayout, Picture } from './output.js';
 import type { Field } from './scanner.js';
+import type { Setup } from './slices.js';
 
 /** What frames are, and how they are stored. */
 export interface Video {
@@ -43,8 +45,8 @@ export class FrameDecoder {
   private progress: Progress | undefined;
   private last: { block: Block; layout: OutputLayout } | undefined;
 
-  constructor(threads: number) {
-    this.decoder = new FieldDecoder(threads);
+  constructor(pool: Pool<Setup>) {
+    this.decoder = new FieldDecoder(pool);
   }
 
   get isBusy(): boolean {

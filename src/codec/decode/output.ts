@@ -30,7 +30,7 @@ export interface OutputLayout extends OutputFormat {
   readonly size: number;
 }
 
-const V210: OutputFormat = { name: 'v210', storage: 'v210' };
+export const V210: OutputFormat = { name: 'v210', storage: 'v210' };
 const UYVY: OutputFormat = { name: 'UYVY', storage: 'UYVY' };
 
 /** The planar format of 8 bits, and the start of the deeper ones' names. */

@@ -9,6 +9,7 @@ import { bandSize, Geometry } from '../../jpegxs/geometry.js';
 import { heapWords } from '../../memory/heap.js';
 import type { Coding } from '../header.js';
 import type { Task } from '../threads/board.js';
+import { Pool } from '../threads/pool.js';
 import { linesOfBands } from './band-lines.js';
 import { LineWriter, type Destination } from './line-writer.js';
 import type { OutputLayout } from './output.js';
@@ -121,4 +122,8 @@ export default function makeTask(setup: Setup): Task {
     decoder.decode(slice, job);
     return 0;
   };
+}
+
+export function slicePool(threads: number): Pool<Setup> {
+  return new Pool('decode/slices.js', makeTask, threads);
 }

@@ -6,6 +6,7 @@ import { Refusal } from '../../refusal.js';
 import { FieldDecoder } from './fields.js';
 import { CodestreamFormat } from './format.js';
 import { FrameScanner } from './scanner.js';
+import { slicePool } from './slices.js';
 
 function decodeSmall(bytes: Block, minWidth: number): Thumbnail | undefined {
   const scanner = new FrameScanner({
@@ -30,7 +31,7 @@ function decodeSmall(bytes: Block, minWidth: number): Thumbnail | undefined {
   });
 
   const frame = Block.allocate(size);
-  const decoder = new FieldDecoder(1, levels);
+  const decoder = new FieldDecoder(slicePool(1), levels);
   try {
     decoder.start(format, { name: 'thumbnail', storage: 'words', planes, size });
     decoder.advance(bytes.address, slices, true, { frame: frame.address, firstRow: 0, rowStep: 1 });

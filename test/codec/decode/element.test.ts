@@ -1,6 +1,7 @@
 /** What jxsdec takes and gives, besides the samples. */
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 
+import { SliceDecoder } from '../../../src/codec/decode/slices.js';
 import { BufferFlag } from '../../../src/host/processor.js';
 import { Structure } from '../../../src/host/structure.js';
 import { cut, difference } from '../../support/runner.js';
@@ -81,6 +82,18 @@ describe('slices', () => {
     expect(given).toEqual([0, 0, 0, 0, 0, 1]);
     expect(buffers).toMatchObject([{ time: 0, duration: 40e6, flags: 0, metas: [AFD] }]);
     expect(difference(buffers[0].data, frameOf(FIRST))).toBe(-1);
+  });
+
+  test('are decoded while the rest arrive, two slices behind, once the format is known', () => {
+    const { runner } = decoder(SLICES);
+    runner.push('sink', SECOND, { flags: marker });
+    const decode = vi.spyOn(SliceDecoder.prototype, 'decode');
+    onTestFinished(() => decode.mockRestore());
+    const done = parts.map((part) => {
+      runner.push('sink', part, { flags: part === parts.at(-1) ? marker : 0 });
+      return decode.mock.calls.length;
+    });
+    expect(done).toEqual([0, 0, 0, 1, 2, 5]);
   });
 
   test('without a marker are ended by the next time, or by the end', () => {

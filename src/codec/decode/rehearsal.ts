@@ -1,0 +1,40 @@
+/**
+ * Until V8 has compiled the decoder, a frame takes ten times as long, and a live link would start
+ * with a backlog. So a new decoder first decodes a small picture a few times, and throws that away.
+ */
+import { Block } from '../../memory/heap.js';
+import { rehearsalCodestream } from '../encode/rehearsal.js';
+import type { Pool } from '../threads/pool.js';
+import { FrameDecoder, type Video } from './frames.js';
+import { layOut, V210 } from './output.js';
+import { FrameScanner } from './scanner.js';
+import type { Setup } from './slices.js';
+import { StreamFormat } from './stream.js';
+
+const FRAMES_FOR_EACH_THREAD = 8;
+
+let isCompiled = false;
+
+export function rehearse(pool: Pool<Setup>): void {
+  if (isCompiled && pool.size === 1) return;
+  const input = Block.copyOf(rehearsalCodestream());
+  const stream = new StreamFormat();
+  const frames = new FrameDecoder(pool);
+  let video: Video | undefined;
+
+  pool.waitForThreads();
+  for (let n = 0; n < FRAMES_FOR_EACH_THREAD * pool.size; n++) {
+    const scanner = new FrameScanner(stream);
+    // In pieces, as a live frame comes.
+    for (let size = 0; size < input.size;)
+      scanner.scan(input.bytes.subarray(0, (size += 1316)), size >= input.size);
+    const format = scanner.fields[0]?.format;
+    if (!format) break;
+    const { picture } = format;
+    video ??= { format, picture, layout: layOut(picture, V210), firstRows: [0] };
+    frames.finish(video, input.address, scanner.fields);
+  }
+  frames.close();
+  input.release();
+  isCompiled = true;
+}
