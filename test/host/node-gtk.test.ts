@@ -61,7 +61,7 @@ test('the element in the manual works', () => {
   );
   expect(statsOf(playToEnd(pipeline), 'tally').found).toBe(2 * 64 * 16);
   expect(readFileSync(file('t'))).toHaveLength(4 * 64 * 16);
-  expect(readFileSync('docs/architecture.md', 'utf8')).toContain(
+  expect(readFileSync('docs/host.md', 'utf8')).toContain(
     readFileSync('examples/tally.ts', 'utf8'),
   );
 });
