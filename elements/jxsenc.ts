@@ -11,6 +11,7 @@ import { Encoder } from '../src/codec/encode/encoder.js';
 import { MAX_BITS_PER_PIXEL } from '../src/codec/encode/plan.js';
 import { N_THREADS } from '../src/codec/threads/property.js';
 import { counter, defineElement, gauge } from '../src/host/definition.js';
+import { MIB } from '../src/memory/layout.js';
 import { FieldOrder } from '../src/send/field-order.js';
 
 export default defineElement({
@@ -19,6 +20,7 @@ export default defineElement({
   title: 'JPEG XS encoder',
   klass: 'Codec/Encoder/Video',
   description: 'Encodes video as JPEG XS at a constant rate, as VSF TR-07 carries it',
+  liveMemory: 4 * MIB,
 
   pads: {
     sink: {

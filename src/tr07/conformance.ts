@@ -192,7 +192,7 @@ export const RULES: readonly Rule[] = [
     title: 'There are at most 4 bits per pixel',
     clause: '9.1.2',
     fault: (video) => bitsPerPixel(video) > 4.01 && `it has ${bitsPerPixel(video)} bits per pixel`,
-    fix: 'Set bits-per-pixel to 4 or less on svtjpegxsenc',
+    fix: 'Set bits-per-pixel to 4 or less on the encoder',
   },
   {
     id: 'field-order',

@@ -12,6 +12,7 @@ import {
   type MessagePort,
 } from 'node:worker_threads';
 
+import { roomForThreads } from '../../memory/address-space.js';
 import { heapFile } from '../../memory/sharing.js';
 import { packagePath } from '../../package-root.js';
 import { Board, MAX_TASKS, Outcome, type Task } from './board.js';
@@ -38,14 +39,16 @@ export class Pool<Setup> {
 
   /**
    * @param module The path from src/codec of the module whose default export is `makeTask`.
-   * @param threads 0 for one on each core. Where the heap cannot be shared, there is one.
+   * @param threads 0 for one on each core. There are fewer if `ulimit -v` leaves no room, and
+   * one where the heap cannot be shared.
    */
   constructor(
     module: string,
     private readonly makeTask: (setup: Setup) => Task,
     threads: number,
   ) {
-    const wanted = threads || Math.min(availableParallelism(), MOST_BY_DEFAULT);
+    const asked = threads || Math.min(availableParallelism(), MOST_BY_DEFAULT);
+    const wanted = Math.min(asked, 1 + roomForThreads());
     const heap = wanted > 1 ? heapFile() : undefined;
     this.size = heap ? wanted : 1;
     this.board = new Board(this.size);
