@@ -11,7 +11,7 @@ RUN npm ci --ignore-scripts && JOBS=max npm rebuild node-gtk
 COPY . .
 # With `no`, the image has no JPEG XS codec.
 ARG SDI_TS_CODEC=yes
-RUN npm run -s build && npm prune --omit=dev --ignore-scripts \
+RUN npm run -s build && npm prune --omit=dev --workspaces=false --ignore-scripts \
  && mkdir /opt/gst-sdi-ts && cp -a package.json build dist docs node_modules pipelines /opt/gst-sdi-ts
 
 FROM $BASE
