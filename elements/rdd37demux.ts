@@ -4,6 +4,7 @@
  *     gst-launch-1.0 filesrc location=bars.mpegts ! rdd37demux ! videoconvert ! autovideosink
  */
 import { counter, defineElement } from '../src/host/definition.js';
+import { MIB } from '../src/memory/layout.js';
 import {
   RECEIVER_PROPERTIES,
   RECEIVER_SINKS,
@@ -21,6 +22,7 @@ export default defineElement({
   klass: 'Codec/Demuxer/Network/RTP',
   description: 'Takes uncompressed video, audio and ancillary data from an MPEG-2 transport stream',
   timing: 'machine',
+  liveMemory: 24 * MIB, // The assembler's units and three HD frames.
 
   pads: {
     ...RECEIVER_SINKS,

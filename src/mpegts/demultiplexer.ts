@@ -5,7 +5,7 @@ import { kernels } from '../memory/kernels.js';
 import * as packet from './packet.js';
 import { NULL_PID, PACKET_SIZE, PAT_PID } from './packet.js';
 import { ProgramTables } from './program-tables.js';
-import { PMT_TABLE, type ProgramMap } from './psi.js';
+import { PMT_TABLE } from './psi.js';
 import { SectionReader } from './sections.js';
 import type { PacketSink } from './sync.js';
 
@@ -19,8 +19,8 @@ export interface StreamReader {
 }
 
 export interface ProgramListener {
-  /** There is news of this map or of the others, which `Demultiplexer.programs` also holds. */
-  programChanged(map: ProgramMap, all: readonly (ProgramMap | undefined)[]): void;
+  /** There is news in `Demultiplexer.programs`. */
+  programChanged(): void;
   /** In 27 MHz ticks. */
   pcr(pcr: number, discontinuity: boolean): void;
 }
@@ -51,8 +51,8 @@ export class Demultiplexer implements PacketSink {
     () => {
       this.followPat();
     },
-    (map) => {
-      this.listener.programChanged(map, [...this.programs.maps.values()]);
+    () => {
+      this.listener.programChanged();
     },
   );
 

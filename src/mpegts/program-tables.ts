@@ -39,7 +39,7 @@ export class ProgramTables implements Programs {
 
   constructor(
     private readonly onPat: () => void,
-    private readonly onMap: (map: ProgramMap) => void,
+    private readonly onMap: () => void,
   ) {}
 
   section(pid: number, section: Uint8Array): void {
@@ -72,7 +72,7 @@ export class ProgramTables implements Programs {
     this.complete = this.hasAll();
 
     this.onPat();
-    for (const map of this.maps.values()) if (map) this.onMap(map);
+    if ([...this.maps.values()].some(Boolean)) this.onMap();
   }
 
   private takePmt(pid: number, section: Uint8Array): void {
@@ -82,7 +82,7 @@ export class ProgramTables implements Programs {
     if (known && sameBytes(section, known.section)) {
       if (this.complete || !isListed || ++known.repeats < PATIENCE) return;
       this.complete = true;
-      this.onMap(known.map);
+      this.onMap();
       return;
     }
     if ((!isListed && this.heard.size >= MAX_UNLISTED) || !this.isIntact(section)) return;
@@ -92,7 +92,7 @@ export class ProgramTables implements Programs {
     if (!isListed) return;
     this.maps.set(program, map);
     this.complete ||= this.hasAll();
-    this.onMap(map);
+    this.onMap();
   }
 
   private hasAll(): boolean {

@@ -55,7 +55,7 @@ export class AncOutput {
     const taken = due.filter((entry) => entry.time >= start);
     this.wide = saysWide(due.map(({ packet }) => packet)) ?? this.wide;
     this.held = this.held.filter((entry) => entry.time >= start + period);
-    if (this.active && this.latest < start)
+    if (this.opened && this.latest < start)
       this.host.gap('anc', this.clock.runningTime(time), period);
     return taken.map(({ packet }) => packet);
   }
@@ -78,7 +78,7 @@ export class AncOutput {
 
     const time = pts === undefined ? this.latest : this.clock.timeOf(pts);
     this.latest = time;
-    for (const line of byLine(packets)) {
+    for (const line of this.opened ? byLine(packets) : []) {
       this.host.push('anc', {
         data: writeRecords(line),
         time: time > -Infinity ? this.clock.runningTime(time) : undefined,

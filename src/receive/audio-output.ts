@@ -1,5 +1,6 @@
 /** One of the receiver's audio pads: one PID's channels, or chosen AES3 pairs of all of them. */
 import { BufferFlag, type Host } from '../host/processor.js';
+import { Typed, type Structure } from '../host/structure.js';
 import { Refusal } from '../refusal.js';
 import { SAMPLE_DURATION, SAMPLE_RATE, silence } from '../st302/payload.js';
 import { audioCaps } from '../st302/raw-audio.js';
@@ -16,6 +17,9 @@ const LARGEST_BUFFER = SAMPLE_RATE / 4;
 const LONGEST_FILL = 31 * SAMPLE_RATE;
 
 const DECKLINK_LAYOUTS = [2, 8, 16];
+
+/** GStreamer's channel-mask for quadraphony, 5.1 and 7.1. */
+const USUAL_POSITIONS: Readonly<Record<number, string>> = { 4: '0x33', 6: '0x3f', 8: '0xc3f' };
 
 /** Pairs are numbered from 0 through the PIDs, in the order of their pads. */
 export type Pairs = 'all' | readonly number[];
@@ -54,11 +58,17 @@ export class AudioOutput {
     private readonly clock: ProgramClock,
     readonly pad: string,
     private readonly pairs: Pairs | undefined,
+    private readonly positioned = false,
   ) {}
 
   /** Whether none of its PIDs is left. */
   get withdrawn(): boolean {
     return this.sources.every(({ withdrawn }) => withdrawn);
+  }
+
+  open(caps?: Structure): void {
+    if (!this.opened) this.host.open(this.pad, { caps });
+    this.opened = true;
   }
 
   /** Says whether the PMT lists a PID for this source. The others go on undisturbed. */
@@ -113,7 +123,7 @@ export class AudioOutput {
   /** Lets a sink preroll although no audio has come. */
   gap(time: number, duration: number): void {
     if (this.next !== undefined) return;
-    if (!this.opened)
+    if (this.channels === 0)
       this.negotiate(this.pairs && this.pairs !== 'all' ? 2 * this.pairs.length : 2);
     this.host.gap(this.pad, time, duration);
   }
@@ -138,11 +148,14 @@ export class AudioOutput {
   private give(end: number): void {
     if (!Number.isFinite(end)) return;
     const routes = (this.routes ??= this.route());
+    const { segment } = this.clock;
+    const stop = Math.min(end, this.timeline.positionOf(segment.stop));
     this.next ??= Math.min(...this.sources.map(({ samples }) => samples.first));
+    this.next = Math.max(this.next, Math.min(stop, this.timeline.positionOf(segment.start)));
 
-    while (this.next < end) {
+    while (this.next < stop) {
       const position: number = this.next;
-      const pcm = silence(this.channels, Math.min(end - position, LARGEST_BUFFER));
+      const pcm = silence(this.channels, Math.min(stop - position, LARGEST_BUFFER));
       const copied = routes.map(({ source, route }) => source.samples.copyTo(pcm, position, route));
       const due = copied.filter((_, n) => !routes[n]?.source.withdrawn);
       this.silent += pcm.count - Math.min(pcm.count, ...due);
@@ -199,11 +212,16 @@ export class AudioOutput {
     );
   }
 
+  private capsOf(channels: number): Structure {
+    const mask = this.positioned && USUAL_POSITIONS[channels];
+    const caps = audioCaps(channels);
+    return mask ? caps.with({ 'channel-mask': new Typed('bitmask', mask) }) : caps;
+  }
+
   private negotiate(channels: number): void {
     const padded = this.pairs && DECKLINK_LAYOUTS.filter((layout) => layout >= channels);
-    const offer = [...new Set([...(padded ?? []), channels])].map(audioCaps);
-    if (!this.opened) this.host.open(this.pad, { caps: offer[0] });
-    this.opened = true;
+    const offer = [...new Set([...(padded ?? []), channels])].map((count) => this.capsOf(count));
+    this.open(offer[0]);
     this.channels = this.host.negotiate(this.pad, offer).number('channels') ?? channels;
   }
 }

@@ -6,6 +6,7 @@ import type { ContentWatch } from '../watch/content-watch.js';
 import { AudioOutput, parsePairs, type Pairs } from './audio-output.js';
 import { PidSlots } from './pid-slots.js';
 import type { ProgramClock } from './program-clock.js';
+import type { ReceiverSettings } from './receiver-definition.js';
 
 /** TR-07 has four. Any beyond this are ignored. */
 const MAX_AUDIO_PIDS = 8;
@@ -19,12 +20,12 @@ export class AudioRouter {
   constructor(
     private readonly host: Host,
     private readonly clock: ProgramClock,
-    pairs: string,
+    private readonly settings: ReceiverSettings,
     /** Moves a PTS's time onto the frame that it was rounded from, if there is one. */
     private readonly snap: (time: number) => number,
     private readonly watch: ContentWatch | undefined,
   ) {
-    this.pairs = parsePairs(pairs);
+    this.pairs = parsePairs(settings['audio-pairs']);
   }
 
   /** Whether every pad that the program calls for is there. */
@@ -63,6 +64,10 @@ export class AudioRouter {
     for (const output of this.active) output.passTime(duration);
   }
 
+  dropUnfinished(): void {
+    for (const reader of this.readers) reader.reset();
+  }
+
   interrupt(deliver: boolean): void {
     for (const reader of this.readers) {
       if (deliver) reader.lose();
@@ -86,7 +91,15 @@ export class AudioRouter {
   private readerFor(slot: number): AudioReader {
     const { host, clock, pairs } = this;
     const pad = pairs ? 0 : slot;
-    const output = (this.outputs[pad] ??= new AudioOutput(host, clock, `audio_${pad}`, pairs));
+    const output = (this.outputs[pad] ??= new AudioOutput(
+      host,
+      clock,
+      `audio_${pad}`,
+      pairs,
+      this.settings.forPlayers,
+    ));
+    // A player takes the first pad for the main sound, whichever PID happens to deliver first.
+    if (this.settings.forPlayers) output.open();
     return (this.readers[slot] ??= new AudioReader((packet) => {
       const time = packet.pts === undefined ? undefined : this.snap(clock.timeOf(packet.pts));
       this.watch?.samples(slot, packet.pcm);

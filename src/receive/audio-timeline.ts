@@ -38,6 +38,10 @@ export class AudioTimeline {
     return (this.origin ?? 0) + position * SAMPLE_DURATION;
   }
 
+  positionOf(time: number): number {
+    return Math.round((time - (this.origin ?? 0)) / SAMPLE_DURATION);
+  }
+
   restart(): void {
     this.origin = undefined;
   }

@@ -4,10 +4,10 @@ import { PCR_TICK, PTS_RANGE, PTS_TICK } from '../mpegts/packet.js';
 import { clamp, MILLISECOND, SECOND, unwrap } from '../time.js';
 import { ClockRecovery } from './clock-recovery.js';
 
-const RANGE = PTS_RANGE * PTS_TICK;
+export const CLOCK_RANGE = PTS_RANGE * PTS_TICK;
 
 /** A longer step between two timestamps is a discontinuity, even if nothing flags it. */
-const LONGEST_STEP = 30 * SECOND;
+export const LONGEST_STEP = 30 * SECOND;
 
 /** When live, so is a step that is this far ahead of the arrival times. */
 const LIVE_SLACK = SECOND;
@@ -16,11 +16,35 @@ const LIVE_SLACK = SECOND;
 const FURTHEST_PTS = 10 * SECOND;
 
 /** In stored input a discontinuity takes this much of the timeline: the longest gap between PCRs. */
-const SPLICE = 40 * MILLISECOND;
+export const SPLICE = 40 * MILLISECOND;
+
+/** Running time 0 of stored input on the timeline, and what was added to a timestamp to get there. */
+export interface Origin {
+  readonly time: number;
+  readonly offset: number;
+}
+
+/** A PCR's value, and its place on the timeline. */
+export interface Landmark {
+  readonly value: number;
+  readonly time: number;
+}
+
+/** A stretch of the timeline. */
+export interface Segment {
+  readonly start: number;
+  readonly stop: number;
+}
+
+const EVERYTHING = { start: -Infinity, stop: Infinity };
 
 export class ProgramClock {
   /** When the packets being read arrived. */
   arrival = 0;
+  /** What downstream has asked for by a seek. Nothing else is given. */
+  segment: Segment = EVERYTHING;
+  /** Called before stored input's first output is given a time. */
+  onOrigin: ((origin: Origin) => void) | undefined;
 
   /** Where on the timeline the last PCR was, and what to add to a timestamp to get there. */
   private position: number | undefined;
@@ -28,6 +52,8 @@ export class ProgramClock {
   private lastArrival = 0;
   private hasPcr = false;
   private interrupted = false;
+  /** The next PCR's place is known, whatever it is flagged as. */
+  private resuming = false;
 
   private readonly recovery: ClockRecovery;
 
@@ -60,6 +86,11 @@ export class ProgramClock {
     return this.runningTime(this.position ?? 0);
   }
 
+  /** How far the stream's clock has gone past the segment's end. */
+  get overrun(): number {
+    return (this.position ?? 0) - this.segment.stop;
+  }
+
   /** How long after the packets being read, had they come on time, a live time is due. */
   leadOf(time: number): number {
     const now = (this.position ?? time) + clamp(this.arrival - this.lastArrival, 0, SPLICE);
@@ -72,7 +103,8 @@ export class ProgramClock {
   }
 
   pcr(ticks: number, discontinuity: boolean): void {
-    this.interrupted ||= discontinuity;
+    this.interrupted ||= discontinuity && !this.resuming;
+    this.resuming = false;
     if (!this.hasPcr) this.recovery.restart();
     this.observe(ticks * PCR_TICK, this.hasPcr ? 0 : -FURTHEST_PTS);
     this.hasPcr = true;
@@ -85,7 +117,7 @@ export class ProgramClock {
     if (!this.hasPcr) this.observe(pts * PTS_TICK, -FURTHEST_PTS);
 
     const position = this.position ?? 0;
-    const placed = unwrap(pts * PTS_TICK + this.offset, RANGE, position);
+    const placed = unwrap(pts * PTS_TICK + this.offset, CLOCK_RANGE, position);
     const time =
       Math.abs(placed - position) > (this.host.live ? FURTHEST_PTS : LONGEST_STEP)
         ? position
@@ -96,7 +128,10 @@ export class ProgramClock {
 
   runningTime(time: number): number {
     if (this.host.live) return Math.max(0, this.recovery.localTime(time));
-    this.shift ??= (this.start ?? 0) - Math.min(this.earliest, time);
+    if (this.shift === undefined) {
+      this.shift = (this.start ?? 0) - Math.min(this.earliest, time);
+      this.onOrigin?.({ time: -this.shift, offset: this.offset });
+    }
     return Math.max(0, time + this.shift);
   }
 
@@ -111,13 +146,24 @@ export class ProgramClock {
     this.interrupt();
     this.start = this.shift = undefined;
     this.earliest = Infinity;
+    this.segment = EVERYTHING;
+  }
+
+  /** After a seek: the input goes on from just before this PCR, and keeps the times that it had. */
+  resume(origin: Origin, { value, time }: Landmark, segment: Segment): void {
+    this.shift = -origin.time;
+    this.position = time;
+    this.offset = time - value;
+    this.segment = segment;
+    this.hasPcr = this.resuming = true;
+    this.interrupted = false;
   }
 
   private observe(stamp: number, leastStep: number): void {
     const { live } = this.host;
     const last = this.position ?? stamp;
     const elapsed = this.arrival - this.lastArrival;
-    let position = unwrap(stamp + this.offset, RANGE, last);
+    let position = unwrap(stamp + this.offset, CLOCK_RANGE, last);
 
     const step = position - last;
     if (

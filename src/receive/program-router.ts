@@ -12,6 +12,7 @@ import {
   whyAbsent,
   type ProgramWish,
 } from '../mpegts/program-choice.js';
+import { NULL_PID } from '../mpegts/packet.js';
 import { nameStream, type ProgramMap, type Stream } from '../mpegts/psi.js';
 import type { PictureSink, VideoDepayloader } from '../mpegts/video.js';
 import { Refusal } from '../refusal.js';
@@ -40,6 +41,7 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
   readonly anc: AncOutput;
   /** Times that a pad has lost its stream. */
   withdrawals = 0;
+  videoPid = NULL_PID;
 
   private readonly wish: ProgramWish;
   private readonly gaps: GapFiller;
@@ -47,10 +49,12 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
   private map: ProgramMap | undefined;
   private routed = new Map<number, StreamReader>();
   private padsComplete = false;
+  /** Since the start, or the last flush. */
+  private frames = 0;
 
   constructor(
     private readonly host: Host,
-    settings: ReceiverSettings,
+    private readonly settings: ReceiverSettings,
     private readonly clock: ProgramClock,
     private readonly mapping: ReceivingMapping<VideoStats>,
   ) {
@@ -62,13 +66,15 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     this.output = new VideoOutput(host, settings, clock, this.anc, watch);
     this.video = mapping.depayloader(this.output);
     const snap = (time: number): number => this.output.snap(time);
-    this.audio = new AudioRouter(host, clock, settings['audio-pairs'], snap, watch);
+    this.audio = new AudioRouter(host, clock, settings, snap, watch);
 
     this.output.standIn = () => this.video.standIn?.();
     this.output.onFrame = (time, duration) => {
-      // Until its sinks have all prerolled, a pipeline that is not live takes only a few frames.
-      if (!host.live && this.output.counts.frames > 1) this.audio.gap(time, duration);
       this.audio.passTime(duration);
+      // Until its sinks have all prerolled, a pipeline that is not live takes only a few frames.
+      if (host.live || ++this.frames < 2) return;
+      this.audio.gap(time, duration);
+      this.completePads();
     };
   }
 
@@ -111,17 +117,20 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
   advance(): void {
     this.output.advance();
     this.fillGaps();
-    // A live program may always grow.
-    if (this.padsComplete || this.host.live || this.program === undefined || !this.audio.opened)
-      return;
-    this.padsComplete = true;
-    this.host.noMorePads();
+    this.completePads();
   }
 
   /** The stream has stopped, or another follows. Time goes on, so the audio's hole will be filled. */
   breakOff(): void {
     this.demux.interrupt();
     this.endVideo();
+  }
+
+  /** Forgets the frame and the packets that have only begun to arrive. */
+  dropUnfinished(): void {
+    this.video.interrupt(false);
+    this.audio.dropUnfinished();
+    this.anc.reader.reset();
   }
 
   /** Gives what is in progress, if `deliver`. What comes next does not follow it. */
@@ -132,6 +141,7 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     this.output.interrupt(deliver);
     this.anc.interrupt();
     this.gaps.restart();
+    this.frames = 0;
     this.demux.interrupt();
   }
 
@@ -140,6 +150,14 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     this.video.close();
     this.audio.close();
     this.watch?.close();
+  }
+
+  /** A live program may always grow. */
+  private completePads(): void {
+    if (this.padsComplete || this.host.live || this.program === undefined || !this.audio.opened)
+      return;
+    this.padsComplete = true;
+    this.host.noMorePads();
   }
 
   /** Says what the stream holds instead of our video. That is an error if none of it is of use. */
@@ -170,11 +188,12 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     this.reroute(routes);
     this.audio.settle();
     this.map = map;
+    this.videoPid = video?.pid ?? NULL_PID;
     demux.pcrPid = map.pcrPid;
 
     if (video) this.output.open(this.video.describe(video));
     else this.endVideo();
-    if (anc) this.anc.open();
+    if (anc && !this.settings.forPlayers) this.anc.open();
     this.anc.active = anc !== undefined;
     this.gaps.setPads([
       ...this.audio.withdrawn,

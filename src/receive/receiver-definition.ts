@@ -145,7 +145,7 @@ export type NetworkStats = StatsOf<typeof NETWORK_STATS>;
 export const RECEIVER_STATS = {
   format: text('The video format, such as 1920x1080p59.94 4:2:2 10-bit'),
   signal: gauge('1 while a live stream arrives, else 0'),
-  'signal-losses': counter('Times that it stopped arriving'),
+  'signal-losses': fault('signal losses', 'Times that it stopped arriving'),
   'clock-offset': gauge("How much faster the sender's clock runs than the receiver's, in ppm"),
   delay: gauge(
     "From a live frame's first packet to its playing time, in ms: the sender's `pts-delay` plus `latency`",
@@ -178,5 +178,8 @@ export const RECEIVER_STATS = {
   ),
 };
 
-export type ReceiverSettings = SettingsOf<typeof RECEIVER_PROPERTIES>;
+export type ReceiverSettings = SettingsOf<typeof RECEIVER_PROPERTIES> & {
+  /** There is no `anc` pad, for which a player would want a decoder, and channels have positions. */
+  readonly forPlayers?: boolean;
+};
 export type ReceiverStats = StatsOf<typeof RECEIVER_STATS>;

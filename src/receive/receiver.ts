@@ -3,13 +3,17 @@ import type { Host, InputBuffer, Processor, Run } from '../host/processor.js';
 import { Structure } from '../host/structure.js';
 import { Refusal } from '../refusal.js';
 import { MILLISECOND } from '../time.js';
+import { FileIndex } from './file-index.js';
 import { NetworkInput } from './network-input.js';
-import { ProgramClock } from './program-clock.js';
+import { ProgramClock, type Origin } from './program-clock.js';
 import type { ReceiverSettings, ReceiverStats } from './receiver-definition.js';
 import { ProgramRouter, type ReceivingMapping } from './program-router.js';
 
 /** Once one path has ended, the other inputs are waited for until they are silent this long. */
 const LAST_WAIT = 300 * MILLISECOND;
+
+/** All that is due by a segment's end has been given once the stream's clock is this far past it. */
+const OVERRUN = 200 * MILLISECOND;
 
 export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStats> {
   private readonly clock: ProgramClock;
@@ -19,6 +23,8 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   private readonly pads = new Map<string, boolean>();
   /** How long live input may gather: it comes out of the latency. */
   private readonly gather: number;
+  /** Set if the input is a file in which a time can be found. */
+  private index: FileIndex | undefined;
   private lastInput = 0;
   private ended = false;
   private signal = false;
@@ -30,7 +36,7 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     mapping: ReceivingMapping<VideoStats>,
   ) {
     const latency = settings.latency * MILLISECOND;
-    this.gather = Math.min(latency / 8, 2 * MILLISECOND);
+    this.gather = Math.min(latency / 8, 8 * MILLISECOND);
     this.clock = new ProgramClock(host, latency, settings['keep-backlog']);
     this.router = new ProgramRouter(host, settings, this.clock, mapping);
     this.input = new NetworkInput(host, latency, this.router.demux, this.clock, () => {
@@ -38,6 +44,9 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
       this.router.breakOff();
       this.clock.interrupt();
     });
+    this.clock.onOrigin = (origin) => {
+      this.index ??= this.survey(origin);
+    };
     host.setLatency(latency);
   }
 
@@ -74,6 +83,17 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     this.ended = false;
   }
 
+  seek(start: number, stop = Infinity): void {
+    const { index } = this;
+    if (!index) return;
+    const { origin } = index;
+    const segment = { start: origin.time + start, stop: origin.time + stop };
+    const landmark = index.before(segment.start);
+    this.flush('sink', true);
+    this.clock.resume(origin, landmark, segment);
+    this.host.readFrom(landmark.offset);
+  }
+
   end(pad: string): void {
     this.pads.set(pad, true);
     this.lastInput = this.host.now;
@@ -87,13 +107,19 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     if (host.live) this.watchSignal();
     host.gatherFor(this.router.output.givesSlices ? 0 : this.gather);
 
+    if (this.clock.overrun > OVERRUN) {
+      this.ended = true;
+      host.end();
+      return;
+    }
     if (!pads.get('sink') && !pads.get('backup')) return;
     if ([...pads.values()].every(Boolean) || host.now >= this.lastInput + LAST_WAIT) this.finish();
     else host.wakeAt(this.lastInput + LAST_WAIT);
   }
 
   wants(pad: string): boolean {
-    return this.ended || this.input.wants(pad);
+    // The rest of a file is not read for nothing.
+    return this.ended ? this.clock.overrun <= OVERRUN : this.input.wants(pad);
   }
 
   stats(): ReceiverStats & VideoStats {
@@ -123,6 +149,14 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     this.router.close();
   }
 
+  private survey(origin: Origin): FileIndex | undefined {
+    const { host, router } = this;
+    const file = { size: host.inputSize ?? 0, peek: host.peek.bind(host) };
+    const index = FileIndex.of(file, { pcr: router.demux.pcrPid, video: router.videoPid }, origin);
+    if (index) host.setDuration(Math.max(0, index.end - origin.time));
+    return index;
+  }
+
   private watchSignal(): void {
     const { host, settings } = this;
     const deadline =
@@ -143,8 +177,8 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     const { router } = this;
     this.ended = true;
     this.input.drain();
-    // A live stream is stopped wherever it happens to be, and half a frame is no damage.
-    if (this.host.live) router.video.interrupt(false);
+    // A live stream is stopped wherever it happens to be, and half a frame or packet is no damage.
+    if (this.host.live) router.dropUnfinished();
     router.interrupt(true);
 
     // A live link may be stopped before anything came, and that is no fault of the input.

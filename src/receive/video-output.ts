@@ -18,6 +18,9 @@ const PATIENCE = 250 * MILLISECOND;
 /** A longer run of lost frames is left as a gap. */
 const LONGEST_STAND_IN = SECOND;
 
+/** A frame that reaches no further than this into a segment only does so by rounding. */
+const ROUNDING = 4 * PTS_TICK;
+
 interface Placed {
   readonly picture: IncomingPicture;
   /** On the program's timeline. */
@@ -44,16 +47,19 @@ export class VideoOutput implements PictureSink {
 
   /** What the mapping would give in place of a frame that never came. */
   standIn: (() => StandIn | undefined) | undefined;
-  /** Called with the running time of each frame given. */
+  /** Called with the running time of each frame, before it is given. */
   onFrame: ((time: number, duration: number) => void) | undefined;
 
   private period = 0;
   private expected: number | undefined;
+  /** The last time that was expected, which outlasts a seek. */
+  private grid: number | undefined;
   private discont = true;
   private lossSeen = false;
-  /** The shape that the caps were made for, and whether a frame's first slices have left. */
+  /** The shape that the caps were made for. */
   private wide = false;
-  private inFrame = false;
+  /** The frame whose first slices have left. The rest get their running time, though clocks move. */
+  private begun: { time: number | undefined } | undefined;
   /** A frame that waits for ancillary data that may follow it. */
   private held: (Placed & { deadline: number }) | undefined;
 
@@ -83,7 +89,7 @@ export class VideoOutput implements PictureSink {
   interrupt(deliver: boolean): void {
     if (deliver) this.release();
     this.held?.picture.block.release();
-    this.held = this.expected = undefined;
+    this.held = this.expected = this.begun = undefined;
     this.discont = true;
   }
 
@@ -98,9 +104,9 @@ export class VideoOutput implements PictureSink {
 
   /** A PTS is rounded to 90 kHz; the frame rate knows better. */
   snap(time: number): number {
-    const { expected, period } = this;
-    if (expected === undefined || period === 0) return time;
-    const nearest = expected + Math.round((time - expected) / period) * period;
+    const { grid, period } = this;
+    if (grid === undefined || period === 0) return time;
+    const nearest = grid + Math.round((time - grid) / period) * period;
     return Math.abs(time - nearest) < 1.1 * PTS_TICK ? nearest : time;
   }
 
@@ -122,15 +128,19 @@ export class VideoOutput implements PictureSink {
   }
 
   part(picture: IncomingPicture): void {
-    this.push(this.place(picture), picture.metas);
+    const placed = this.place(picture);
+    if (!this.isWanted(placed.time)) return;
+    this.push(placed, picture.metas);
     this.watch?.buffer('video', picture);
   }
 
   frame(picture: IncomingPicture): void {
     const placed = this.place(picture);
+    this.expected = placed.time === undefined ? undefined : placed.time + this.period;
+    this.grid = this.expected ?? this.grid;
+    if (!this.isWanted(placed.time)) return;
     this.watch?.buffer('video', picture);
     this.watch?.frame(picture.metas);
-    this.expected = placed.time === undefined ? undefined : placed.time + this.period;
     this.counts.frames++;
     if (isDamaged(picture)) this.counts['frames-damaged']++;
 
@@ -182,8 +192,14 @@ export class VideoOutput implements PictureSink {
     if (missed > 0) this.makeUpFor(missed);
 
     const { discont } = this;
-    this.discont = false;
+    this.discont = !this.isWanted(time);
     return { picture, time, discont };
+  }
+
+  private isWanted(time: number | undefined): boolean {
+    const { start, stop } = this.clock.segment;
+    if (time === undefined) return true;
+    return time + (this.period || 2 * ROUNDING) > start + ROUNDING && time < stop - ROUNDING;
   }
 
   private makeUpFor(missed: number): void {
@@ -203,12 +219,13 @@ export class VideoOutput implements PictureSink {
     const { held } = this;
     if (!held) return;
     this.held = undefined;
+    if (held.time !== undefined) {
+      const time = this.clock.runningTime(held.time);
+      this.givenUntil = time + this.period;
+      this.onFrame?.(time, this.period);
+    }
     this.push(held, this.metasOf(held));
     held.picture.block.release();
-    if (held.time === undefined) return;
-    const time = this.clock.runningTime(held.time);
-    this.givenUntil = time + this.period;
-    this.onFrame?.(time, this.period);
   }
 
   /** A frame has one time code: that of its ancillary data, which knows of dropped frames. */
@@ -227,13 +244,14 @@ export class VideoOutput implements PictureSink {
     { picture: { block, data, flags }, time, discont }: Placed,
     metas: readonly Meta[] | undefined,
   ): void {
-    if (!this.inFrame) this.followShape();
-    this.inFrame = this.givesSlices && !(flags & BufferFlag.marker);
+    if (!this.begun) this.followShape();
+    const frame = this.begun ?? { time: time === undefined ? time : this.clock.runningTime(time) };
+    this.begun = this.givesSlices && !(flags & BufferFlag.marker) ? frame : undefined;
     this.host.push('video', {
       block,
       data,
       metas,
-      time: time === undefined ? undefined : this.clock.runningTime(time),
+      time: frame.time,
       duration: this.period || undefined,
       flags: flags | (discont ? BufferFlag.discont : 0),
     });

@@ -5,7 +5,8 @@ import { builtInCodec } from '../../src/built-in-codec.js';
 import { tr07depay, tr07pay } from '../../src/elements.js';
 import { BufferFlag } from '../../src/host/processor.js';
 import { Structure } from '../../src/host/structure.js';
-import { AS_TS, jxsCaps, MOVING, MOVING_FIELDS, range } from '../support/content.js';
+import { AS_TS, jxsCaps, MAPPINGS, MOVING, MOVING_FIELDS, range } from '../support/content.js';
+import { Link, MS } from '../support/link.js';
 import { PID } from '../support/program.js';
 import { collect, cut, random, receive, send } from '../support/runner.js';
 import { join, packetsOf, pesOf } from '../support/ts.js';
@@ -97,4 +98,12 @@ describe.skipIf(!jxsdec).each([
     expect(stats['slices-concealed']).toBeGreaterThan(0);
     expect(stats['slices-concealed']).toBeLessThanOrEqual(1.3 * holes);
   });
+});
+
+test("a frame's slices have one time, even while the receiver's clock is being set", () => {
+  const mapping = { ...MAPPINGS[1], frame: (n) => MOVING[n % 10] };
+  const network = ({ pad, time }) => [[pad, Math.max(MS, 30 * MS - time / 10)]];
+  const link = new Link(mapping, { receive: { slices: true }, network }).play(0, 20).finish();
+  expect(link.stats.frames).toBe(20);
+  expect(new Set(link.receiver.on('video').map(({ time }) => time)).size).toBe(20);
 });
