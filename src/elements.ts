@@ -1,10 +1,12 @@
 /** The elements that this package ships. */
 import rdd37demux from '../elements/rdd37demux.js';
+import rdd37filedemux from '../elements/rdd37filedemux.js';
 import rdd37mux from '../elements/rdd37mux.js';
 import sdiconform from '../elements/sdiconform.js';
 import sdifilesink from '../elements/sdifilesink.js';
 import sdiident from '../elements/sdiident.js';
 import tr07depay from '../elements/tr07depay.js';
+import tr07filedemux from '../elements/tr07filedemux.js';
 import tr07pay from '../elements/tr07pay.js';
 import { builtInCodec } from './built-in-codec.js';
 import type { ElementDefinition } from './host/definition.js';
@@ -17,6 +19,8 @@ export const ELEMENTS: readonly ElementDefinition[] = [
   rdd37demux,
   tr07pay,
   tr07depay,
+  rdd37filedemux,
+  tr07filedemux,
   sdiconform,
   sdifilesink,
   sdiident,
