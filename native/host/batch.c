@@ -1,6 +1,7 @@
 #include "batch.h"
 
 #include "../runs.h"
+#include "filter.h"
 #include "metas.h"
 
 /* From each pad. A turn costs as much as reading a megabyte does. */
@@ -105,11 +106,13 @@ static void add_event(Batch *batch, guint pad, const SditsItem *item) {
 }
 
 /* Takes a batch's worth of items off the queue. Needs the lock. */
-static GArray *take_items(SditsPad *pad) {
+static GArray *take_items(SditsElement *self, SditsPad *pad) {
   guint count = 0;
   for (gsize bytes = 0; !pad->paused && count < MIN(pad->queue->len, BATCH_ITEMS); count++) {
-    if (bytes >= BATCH_BYTES) break;
-    bytes += g_array_index(pad->queue, SditsItem, count).size;
+    const SditsItem *item = &g_array_index(pad->queue, SditsItem, count);
+    if (bytes >= BATCH_BYTES || (SDITS_IS_FILTER(self) && count > 0 && GST_IS_EVENT(item->object)))
+      break;
+    bytes += item->size;
   }
   GArray *items = g_array_sized_new(FALSE, FALSE, sizeof(SditsItem), count);
   g_array_append_vals(items, pad->queue->data, count);
@@ -148,7 +151,7 @@ gboolean sdits_batch_fill(SditsElement *self, SditsMailbox *inbox, GPtrArray *pa
     if (!g_queue_is_empty(&self->controls) || !sdits_mailbox_has_room(inbox)) break;
     SditsPad *pad = self->sinks->pdata[i];
     guint id = pad->id;
-    g_autoptr(GArray) items = take_items(pad);
+    g_autoptr(GArray) items = take_items(self, pad);
     g_mutex_unlock(&self->lock);
     ok = add_items(&batch, id, items);
     g_mutex_lock(&self->lock);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "../runs.h"
+#include "filter.h"
 #include "metas.h"
 #include "output.h"
 #include "seek.h"
@@ -15,7 +16,7 @@ static void push_buffer(SditsElement *self, SditsPad *pad, const SditsRecord *re
       buffer, sdits_arena_borrow(self->arena, record->address, record->size, record->loan));
 
   gdouble pieces = record->stride > 0 ? ceil(record->size / record->stride) : 1;
-  buffer->pts = buffer->dts = sdits_time_from_record(record->time);
+  buffer->pts = buffer->dts = sdits_filter_timestamp(self, record->time);
   buffer->duration = sdits_time_from_record(record->duration * pieces);
   GST_BUFFER_FLAGS(buffer) = record->flags;
   if (pieces > 1) sdits_run_set_stride(buffer, record->stride);
@@ -50,6 +51,7 @@ static GstStructure *negotiate(SditsElement *self, SditsPad *pad, const GstStruc
   caps = gst_caps_fixate(caps);
   GST_INFO_OBJECT(pad, "negotiated %" GST_PTR_FORMAT, caps);
   push_event(self, pad, gst_event_new_caps(caps));
+  sdits_filter_release(self);
   g_autofree gchar *text = gst_structure_to_string(gst_caps_get_structure(caps, 0));
   return gst_structure_new("agreed", "caps", G_TYPE_STRING, text, NULL);
 }
@@ -125,6 +127,7 @@ static void run_control(SditsElement *self, guint id, const GstStructure *comman
   } else if (g_str_equal(name, "no-more-pads")) {
     end_pads(self);
   } else if (g_str_equal(name, "eos")) {
+    sdits_filter_release(self);
     if (SDITS_IS_SINK(self))
       sdits_terminal_end(self);
     else
@@ -176,7 +179,7 @@ void sdits_command_run(SditsElement *self, const SditsRecord *record, GstStructu
       push_buffer(self, pad, record);
     else
       push_event(self, pad,
-                 gst_event_new_gap(sdits_time_from_record(record->time),
+                 gst_event_new_gap(sdits_filter_timestamp(self, record->time),
                                    sdits_time_from_record(record->duration)));
   } else if (kind == SDITS_META || kind == SDITS_CONTROL) {
     g_autoptr(GstStructure) text = sdits_record_parse_text(record, self->arena);

@@ -26,7 +26,7 @@ void sdits_output_enqueue(SditsElement *self, SditsPad *pad, SditsItem item) {
   }
 
   gboolean stale = pad->flushing || self->seeking || self->batch_epoch != self->epoch;
-  if (!self->running || (stale && !is_caps)) {
+  if (!self->running || (stale && !sdits_item_outlives_flush(&item))) {
     gst_mini_object_unref(item.object);
     return;
   }
@@ -79,7 +79,9 @@ static GstEvent *segment_event(SditsElement *self) {
 static void push(SditsElement *self, SditsPad *own, SditsItem item) {
   GstPad *pad = GST_PAD(own);
 
-  if (!own->flowing && !is_event(item.object, GST_EVENT_CAPS)) {
+  if (is_event(item.object, GST_EVENT_SEGMENT)) own->flowing = TRUE;
+  if (!own->flowing && !is_event(item.object, GST_EVENT_CAPS) &&
+      !is_event(item.object, GST_EVENT_STREAM_START)) {
     gst_pad_push_event(pad, segment_event(self));
     own->flowing = TRUE;
   }

@@ -23,6 +23,12 @@ void sdits_pad_advance(SditsPad *self, guint count) {
   g_cond_broadcast(&self->changed);
 }
 
+gboolean sdits_item_outlives_flush(const SditsItem *item) {
+  if (!GST_IS_EVENT(item->object)) return FALSE;
+  GstEventType type = GST_EVENT_TYPE(item->object);
+  return type == GST_EVENT_STREAM_START || type == GST_EVENT_CAPS;
+}
+
 void sdits_pad_set_flushing(SditsPad *self, gboolean flushing) {
   self->flushing = flushing;
   if (!flushing) return;
@@ -30,7 +36,7 @@ void sdits_pad_set_flushing(SditsPad *self, gboolean flushing) {
   guint kept = 0;
   for (guint i = 0; i < self->queue->len; i++) {
     SditsItem item = g_array_index(self->queue, SditsItem, i);
-    if (GST_IS_EVENT(item.object) && GST_EVENT_TYPE(item.object) == GST_EVENT_CAPS)
+    if (sdits_item_outlives_flush(&item))
       g_array_index(self->queue, SditsItem, kept++) = item;
     else
       gst_mini_object_unref(item.object);

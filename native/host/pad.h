@@ -48,7 +48,10 @@ void sdits_pad_enqueue(SditsPad *self, SditsItem item);
 /* Removes the first `count` items, which the caller has taken over. */
 void sdits_pad_advance(SditsPad *self, guint count);
 
-/* Starting to flush empties the queue, but for caps, which nobody sends again. */
+/* Nobody sends a stream's start or its caps again after a flush. */
+gboolean sdits_item_outlives_flush(const SditsItem *item);
+
+/* Starting to flush empties the queue, but for those. */
 void sdits_pad_set_flushing(SditsPad *self, gboolean flushing);
 
 void sdits_pad_clear(SditsPad *self);

@@ -4,6 +4,7 @@
 
 #include "batch.h"
 #include "commands.h"
+#include "filter.h"
 #include "output.h"
 #include "timing.h"
 
@@ -59,6 +60,11 @@ static gboolean take_turn(SditsElement *self, SditsTiming *timing) {
   if (!sdits_batch_fill(self, &inbox, passing)) return FALSE;
   sdits_timing_write_tick(self, timing); /* last, so that all that it dates has arrived */
 
+  /* A filter's batch has such an event only at its start. */
+  if (SDITS_IS_FILTER(self) && passing->len > 0) {
+    sdits_filter_pass(self, passing->pdata[0]);
+    g_ptr_array_set_size(passing, 0);
+  }
   if (!converse(self, timing, inbox.count)) return FALSE;
   for (guint i = 0; i < passing->len; i++) sdits_output_forward(self, passing->pdata[i]);
   if (passing->len > 0) sdits_output_wake(self);
@@ -124,6 +130,7 @@ gboolean sdits_pump_start(SditsElement *self) {
   self->input_size = -1;
   self->duration = GST_CLOCK_TIME_NONE;
   sdits_output_rewind(self, gst_util_seqnum_next());
+  gst_segment_init(&self->passed, GST_FORMAT_TIME);
   self->group_id = gst_util_group_id_next();
   gst_flow_combiner_reset(self->combiner);
   sdits_element_tell_worker(self, settings);
@@ -152,6 +159,7 @@ void sdits_pump_stop(SditsElement *self) {
   g_clear_pointer(&self->worker, sdits_worker_free);
   g_hash_table_remove_all(self->batches);
   g_ptr_array_set_size(self->metas, 0);
+  g_queue_clear_full(&self->waiting, (GDestroyNotify)gst_event_unref);
   if (self->arena) sdits_arena_close_window(self->arena);
 
   SDITS_LOCKED(self);

@@ -3,6 +3,7 @@
 #include <gst/video/video.h>
 
 #include "../runs.h"
+#include "filter.h"
 #include "input.h"
 #include "metas.h"
 #include "output.h"
@@ -66,13 +67,13 @@ static gboolean sink_event(GstPad *base, GstObject *parent, GstEvent *owned) {
       return TRUE;
     case GST_EVENT_SEGMENT:
       gst_event_copy_segment(event, &pad->segment);
-      return TRUE;
+      return !SDITS_IS_FILTER(self) || sdits_input_queue_event(self, pad, event);
     case GST_EVENT_CAPS:
     case GST_EVENT_GAP:
     case GST_EVENT_EOS:
       return sdits_input_queue_event(self, pad, event);
     default:
-      if (!passes_through(event) || !is_primary(self, pad)) return TRUE;
+      if (!(SDITS_IS_FILTER(self) || passes_through(event)) || !is_primary(self, pad)) return TRUE;
       if (GST_EVENT_IS_SERIALIZED(event)) return sdits_input_queue_event(self, pad, event);
       return gst_pad_event_default(base, parent, gst_event_ref(event));
   }

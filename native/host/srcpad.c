@@ -1,5 +1,6 @@
 #include "srcpad.h"
 
+#include "filter.h"
 #include "output.h"
 #include "seek.h"
 
@@ -129,7 +130,7 @@ void sdits_source_open(SditsElement *self, const GstStructure *request, guint id
 
   g_autoptr(SditsPad) existing = sdits_element_find_pad(self, self->sources, id);
   if (existing) {
-    start_stream(self, GST_PAD(existing), sparse);
+    if (!SDITS_IS_FILTER(self)) start_stream(self, GST_PAD(existing), sparse);
     return;
   }
 

@@ -50,7 +50,9 @@ typedef struct {
   SditsWorker *worker;
   GHashTable *batches; /* loan → GPtrArray of what must stay alive for it */
   guint last_batch, batch_epoch, group_id;
-  GPtrArray *metas; /* GstStructure, for the next output buffer */
+  GPtrArray *metas;  /* GstStructure, for the next output buffer */
+  GstSegment passed; /* a filter's: the last that it passed on */
+  GQueue waiting;    /* a filter's: GstEvent, until it has caps */
 
   GstClock *clock; /* steered by the worker */
 } SditsElement;
@@ -62,8 +64,9 @@ typedef struct {
   GStrv arguments;
   guint rank;
   gboolean always_live, machine_time; /* `timing` in src/host/definition.ts */
-  gboolean warms_up;                  /* it has `liveMemory` there */
-  GstStructure *preferred_caps;       /* by pad template */
+  gboolean filter;
+  gboolean warms_up;            /* it has `liveMemory` there */
+  GstStructure *preferred_caps; /* by pad template */
   GstStructure *initial_stats;
   GstStructure *finder; /* the rule of its type finder, if it has one */
 } SditsElementClass;

@@ -89,6 +89,12 @@ export interface ElementDefinition<P extends Properties = Properties, S extends 
    */
   readonly timing?: 'machine' | 'live';
   /**
+   * Its one source pad carries its one sink pad's stream in another form, as a codec's does. So
+   * upstream's stream identity, segments and tags pass through, and buffers keep their timestamps.
+   * The processor still sees running times, and must give its output as the input comes.
+   */
+  readonly filter?: boolean;
+  /**
    * The bytes of heap that a live stream will need at once. They are touched before it starts,
    * with room for input, since a virtual machine may supply new pages slower than a stream comes.
    */

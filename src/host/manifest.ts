@@ -27,6 +27,7 @@ export function describeElement(
       description,
       rank,
       timing,
+      filter: definition.filter,
       'warms-up': definition.liveMemory !== undefined,
       module,
       node,

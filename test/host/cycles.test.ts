@@ -13,9 +13,8 @@ test(
   { timeout: 900_000 },
   () => {
     const make = ['-s', '-j2', '-f', 'native/Makefile', 'OUT=build-asan', 'SANITIZE=address'];
-    expect(
-      run('make', [...make, 'build-asan/plugin/libgstsdits.so', 'build-asan/tools/cycle']).status,
-    ).toBe(0);
+    const targets = ['build-asan/plugin/libgstsdits.so', 'build-asan/tools/cycle'];
+    expect(run('make', [...make, ...targets], { timeout: 900_000 }).status).toBe(0);
 
     // The first run scans every installed plugin, and the leaks of those are not ours.
     const registry = {
