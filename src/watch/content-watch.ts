@@ -7,6 +7,7 @@ import type { Properties } from '../host/definition.js';
 import { metasNamed, type Meta, type TimecodeMeta } from '../host/metas.js';
 import type { Host } from '../host/processor.js';
 import { Structure } from '../host/structure.js';
+import { readHeader } from '../jpegxs/codestream.js';
 import { nameFormat } from '../mpegts/video.js';
 import { carriesAncillary, packetsFromMetas, type VideoShape } from '../st2038/metas.js';
 import { readRecords, type AncPacket } from '../st2038/packet.js';
@@ -15,7 +16,7 @@ import { RawAudio } from '../st302/raw-audio.js';
 import { formatRate, MILLISECOND, periodOf } from '../time.js';
 import { AncillaryWatch } from './ancillary-watch.js';
 import { CodestreamCatcher } from './codestream-catcher.js';
-import type { Content } from './content.js';
+import type { ChannelLevel, Content } from './content.js';
 import { Meters } from './meters.js';
 import {
   shrinkFrame,
@@ -25,6 +26,8 @@ import {
 } from './small-picture.js';
 
 const INTERVAL = 500 * MILLISECOND;
+/** In intervals: how far sound may run ahead of the picture, or behind it. */
+const LONGEST_BURST = 4;
 const USUAL_PERIOD = 40 * MILLISECOND;
 const PICTURE_SIZE = 384;
 
@@ -46,11 +49,25 @@ function shapeOf(caps: Structure): VideoShape | undefined {
   return rate?.numerator && height ? { rate, height, interlaced } : undefined;
 }
 
+class AudioStream {
+  readonly meters = new Meters();
+  private levels: ChannelLevel[] = [];
+  private idle = 0;
+
+  /** The levels since the last call. They hold between bursts, and fall silent if the stream stops. */
+  take(): ChannelLevel[] {
+    this.idle = this.meters.samples > 0 ? 0 : this.idle + 1;
+    if (this.idle === 0 || this.idle >= LONGEST_BURST) this.levels = this.meters.levels;
+    this.meters.reset();
+    return this.levels;
+  }
+}
+
 export class ContentWatch {
   private video: { caps: Structure; shape: VideoShape | undefined } | undefined;
   private readonly audioFormats = new Map<string, RawAudio>();
   /** By the number of the pad or stream. */
-  private readonly meters = new Map<number, Meters>();
+  private readonly streams = new Map<number, AudioStream>();
   private readonly ancillary = new AncillaryWatch();
   private readonly catcher = new CodestreamCatcher();
   private timecode: TimecodeMeta | undefined;
@@ -78,7 +95,7 @@ export class ContentWatch {
     const pcm = this.audioFormats.get(pad)?.widen(data);
     if (pcm) this.samples(Number(pad.replace('audio_', '')), pcm);
     else if (pad === 'anc') this.packets(readRecords(data).packets);
-    else if (this.skip <= 0) this.look(data, metas);
+    else this.look(data, metas);
     pcm?.block.release();
   }
 
@@ -95,11 +112,13 @@ export class ContentWatch {
 
   /** Channels are given in the order of `stream`. */
   samples(stream: number, pcm: Pcm): void {
-    const meters = this.meters.get(stream) ?? new Meters();
-    this.meters.set(stream, meters);
+    const known = this.streams.get(stream) ?? new AudioStream();
+    this.streams.set(stream, known);
+    const { meters } = known;
     meters.measure(pcm);
     // While there are frames it is they that keep the time, since sound may come in bursts.
-    if (meters.samples * SAMPLE_DURATION >= (this.videoTime > 0 ? 4 : 1) * INTERVAL) this.post();
+    if (meters.samples * SAMPLE_DURATION >= (this.videoTime > 0 ? LONGEST_BURST : 1) * INTERVAL)
+      this.post();
   }
 
   packets(packets: readonly AncPacket[]): void {
@@ -110,9 +129,19 @@ export class ContentWatch {
     this.catcher.reset();
   }
 
+  /** The caps of codestreams need not give their size. */
+  private measure(data: Uint8Array): void {
+    const header = readHeader(data);
+    const caps = this.video?.caps;
+    if (!caps || typeof header === 'string') return;
+    const fields = caps.string('interlace-mode') === 'fields' ? 2 : 1;
+    this.caps('video', caps.with({ width: header.Wf, height: fields * header.Hf }));
+  }
+
   private look(data: Uint8Array, metas: readonly Meta[]): void {
+    if (this.video?.caps.number('height') === undefined) this.measure(data);
     const { video, thumbnail } = this;
-    if (!video) return;
+    if (!video || this.skip > 0) return;
     const { caps } = video;
     const keep = (picture: SmallPicture | undefined): void => {
       this.picture = picture;
@@ -131,13 +160,13 @@ export class ContentWatch {
     const { picture } = this;
     const { caps, shape } = this.video ?? {};
     const width = caps?.number('width');
-    const streams = [...this.meters].sort(([a], [b]) => a - b).map(([, meters]) => meters);
+    const streams = [...this.streams].sort(([a], [b]) => a - b);
     const content: Content = {
       format:
         shape && width
           ? nameFormat(width, shape.height, shape.interlaced, formatRate(shape.rate))
           : undefined,
-      channels: streams.flatMap(({ levels }) => levels),
+      channels: streams.flatMap(([, stream]) => stream.take()),
       ...this.ancillary.take(shape, this.timecode),
     };
     this.host.post(
@@ -148,7 +177,6 @@ export class ContentWatch {
       }),
     );
 
-    for (const meters of streams) meters.reset();
     this.picture = this.timecode = undefined;
     this.videoTime = 0;
     // At even steps, a picture that repeats each second would seem to stand still.
