@@ -20,6 +20,7 @@ export default defineElement({
   title: 'JPEG XS encoder',
   klass: 'Codec/Encoder/Video',
   description: 'Encodes video as JPEG XS at a constant rate, as VSF TR-07 carries it',
+  filter: true,
   liveMemory: 4 * MIB,
 
   pads: {
