@@ -33,16 +33,11 @@ async function stagesOf(raw: Material): Promise<Stages> {
   return { raw, coded, decoded: await through(coded, `jxsdec ! ${V210}`, raw.caps) };
 }
 
-const made = new Map<string, Stages>();
-
-/** The photographs and noise at 1080p, by name. */
-async function pictures(): Promise<ReadonlyMap<string, Stages>> {
-  if (made.size > 0) return made;
-  for (const photograph of photographs()) {
-    const raw = await panAcross(photograph, 1080, FRAMES);
-    made.set(nameOf(photograph), await stagesOf(raw));
-  }
-  return made.set('noise', await stagesOf(rawNoise('v210', 1080)));
+/** The photographs and noise at 1080p, with their names. */
+async function* pictures(): AsyncGenerator<[string, Stages]> {
+  for (const photograph of photographs())
+    yield [nameOf(photograph), await stagesOf(await panAcross(photograph, 1080, FRAMES))];
+  yield ['noise', await stagesOf(rawNoise('v210', 1080))];
 }
 
 function encoding({ raw, coded }: Stages, elements: string): Work {
@@ -85,7 +80,7 @@ export async function againstSvt(): Promise<void> {
   };
 
   const planar = 'video/x-raw,format=I422_10LE';
-  for (const [name, stages] of await pictures()) {
+  for await (const [name, stages] of pictures()) {
     const raw = svt && !SHORT ? await converted(stages.raw, 'I422_10LE') : stages.raw;
     await compare('v210 → codestream', name, [
       encoding(stages, 'jxsenc'),
@@ -114,19 +109,21 @@ export async function onTwoCores(): Promise<void> {
   const row = printTable('ms a 1080p frame at 3 bpp, from start to end', [
     'Element',
     'Picture',
-    '`n-threads=1`, one core',
+    '`n-threads=1`',
     '`n-threads=2`',
     'Times as fast',
     'Target',
   ]);
-  for (const [name, stages] of await pictures()) {
+  for await (const [name, stages] of pictures()) {
     for (const [element, workOf, expected] of [
       ['jxsenc', encoding, stages.coded],
       ['jxsdec', decoding, stages.decoded],
     ] as const) {
-      const threaded = workOf(stages, `${element} n-threads=2`);
+      // With no copy of the input to make, the second core can only help by coding.
+      const single = { ...workOf(stages, element), shared: true };
+      const threaded = { ...single, elements: `${element} n-threads=2` };
       await verify(threaded, expected, `! ${expected.caps}`);
-      const costs = await inTurn([{ ...workOf(stages, element), oneCore: true }, threaded]);
+      const costs = await inTurn([single, threaded]);
       const [one = [], two = []] = costs.map((all) => all.map(({ elapsed }) => elapsed));
       const ratio = median(one) / median(two);
       row(
@@ -147,13 +144,17 @@ export async function asPicturesGrow(): Promise<void> {
     'Element',
     'Size',
     'ms of CPU a frame',
-    'The same for the pixels of 1080p',
     'Peak MB',
-    'The same for the pixels of 1080p',
+    'Times the pixels of 1080p',
+    'Times its CPU',
+    'Times its memory',
+    'Target',
   ]);
+  const smallest: { cpu: number; memory: number }[] = [];
   for (const height of [1080, 2160, 4320]) {
     const pixels = (height / 1080) ** 2;
-    const frames = Math.ceil(FRAMES / pixels);
+    // As many bytes at each size, so that the cache helps none of them more.
+    const frames = 16 / pixels;
     const stages = await stagesOf(
       photograph ? await panAcross(photograph, height, frames) : rawNoise('v210', height),
     );
@@ -161,14 +162,17 @@ export async function asPicturesGrow(): Promise<void> {
     const costs = await inTurn(works.map((work) => ({ ...work, oneCore: true })));
     costs.forEach((all, n) => {
       const cpu = all.map((cost) => cost.cpu);
-      const megabytes = Math.max(...all.map(({ memory }) => memory)) / MIB;
+      const memory = Math.max(...all.map((cost) => cost.memory));
+      const first = (smallest[n] ??= { cpu: median(cpu), memory });
+      const growth = [median(cpu) / first.cpu, memory / first.memory];
       row(
         `\`${works[n]?.elements ?? ''}\``,
         `${height}p`,
         spread(cpu, 1),
-        (median(cpu) / pixels).toFixed(1),
-        megabytes.toFixed(0),
-        (megabytes / pixels).toFixed(0),
+        (memory / MIB).toFixed(0),
+        String(pixels),
+        ...growth.map((times) => times.toFixed(1)),
+        pixels > 1 ? verdict(String(pixels), Math.max(...growth) <= pixels) : '',
       );
     });
   }
