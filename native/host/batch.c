@@ -8,6 +8,9 @@
 #define BATCH_BYTES (2 * MIB)
 #define BATCH_ITEMS 1024
 
+/* Stored input is held up until the next batch is taken, and so is an application that ends it. */
+#define BATCH_DURATION (500 * GST_MSECOND)
+
 #define STAGING_SIZE (256 * 1024)
 
 typedef struct {
@@ -105,15 +108,21 @@ static void add_event(Batch *batch, guint pad, const SditsItem *item) {
   }
 }
 
+static guint count_batch(SditsElement *self, GArray *queue) {
+  guint count = 0;
+  for (gdouble bytes = 0, duration = 0; count < MIN(queue->len, BATCH_ITEMS); count++) {
+    const SditsItem *item = &g_array_index(queue, SditsItem, count);
+    if (bytes >= BATCH_BYTES || duration >= BATCH_DURATION) break;
+    if (SDITS_IS_FILTER(self) && count > 0 && GST_IS_EVENT(item->object)) break;
+    bytes += item->size;
+    if (item->duration > 0) duration += item->duration;
+  }
+  return count;
+}
+
 /* Takes a batch's worth of items off the queue. Needs the lock. */
 static GArray *take_items(SditsElement *self, SditsPad *pad) {
-  guint count = 0;
-  for (gsize bytes = 0; !pad->paused && count < MIN(pad->queue->len, BATCH_ITEMS); count++) {
-    const SditsItem *item = &g_array_index(pad->queue, SditsItem, count);
-    if (bytes >= BATCH_BYTES || (SDITS_IS_FILTER(self) && count > 0 && GST_IS_EVENT(item->object)))
-      break;
-    bytes += item->size;
-  }
+  guint count = pad->paused ? 0 : count_batch(self, pad->queue);
   GArray *items = g_array_sized_new(FALSE, FALSE, sizeof(SditsItem), count);
   g_array_append_vals(items, pad->queue->data, count);
   if (count > 0) sdits_pad_advance(pad, count);

@@ -34,7 +34,7 @@ static GstFlowReturn queue_buffers(SditsElement *self, SditsPad *pad, GstBuffer 
                                    GstBufferList *list, gboolean *news) {
   SDITS_LOCKED(self);
   while (current_flow(self, pad) == GST_FLOW_OK && is_full(pad))
-    sdits_pad_wait_for_room(pad, &self->lock);
+    sdits_pad_wait_for_fewer(pad, pad->queue->len, &self->lock);
   if (pad->flushing) return GST_FLOW_FLUSHING;
   self->flow_told = TRUE;
   if (self->flow != GST_FLOW_OK) return self->flow;
@@ -118,7 +118,7 @@ gboolean sdits_input_queue_event(SditsElement *self, SditsPad *pad, GstEvent *ev
 
   SDITS_LOCKED(self);
   while (current_flow(self, pad) == GST_FLOW_OK && is_full(pad))
-    sdits_pad_wait_for_room(pad, &self->lock);
+    sdits_pad_wait_for_fewer(pad, pad->queue->len, &self->lock);
   if (pad->flushing || !self->running) {
     gst_event_unref(event);
     return !pad->flushing;
@@ -131,6 +131,6 @@ gboolean sdits_input_queue_event(SditsElement *self, SditsPad *pad, GstEvent *ev
 gboolean sdits_input_drain(SditsElement *self, SditsPad *pad) {
   SDITS_LOCKED(self);
   while (current_flow(self, pad) == GST_FLOW_OK && pad->queue->len > 0)
-    sdits_pad_wait_for_room(pad, &self->lock);
+    sdits_pad_wait_for_fewer(pad, pad->queue->len, &self->lock);
   return TRUE;
 }

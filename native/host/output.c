@@ -22,7 +22,8 @@ void sdits_output_enqueue(SditsElement *self, SditsPad *pad, SditsItem item) {
   SDITS_LOCKED(self);
   while (self->running && !pad->flushing && is_full(self, pad)) {
     wake_all(self);
-    sdits_pad_wait_for_room(pad, &self->lock);
+    /* Waking a thread can cost as much as a hundred datagrams do, so it is not done for each. */
+    sdits_pad_wait_for_fewer(pad, (pad->queue->len + 1) / 2, &self->lock);
   }
 
   gboolean stale = pad->flushing || self->seeking || self->batch_epoch != self->epoch;

@@ -50,8 +50,8 @@ gboolean sdits_pad_is_full(const SditsPad *self, gsize bytes, guint items) {
   return self->queue->len >= items || (self->queue->len >= 2 && self->queued_bytes >= bytes);
 }
 
-void sdits_pad_wait_for_room(SditsPad *self, GMutex *lock) {
-  self->refill_below = (self->queue->len + 1) / 2;
+void sdits_pad_wait_for_fewer(SditsPad *self, guint count, GMutex *lock) {
+  self->refill_below = count;
   g_cond_wait(&self->changed, lock);
 }
 

@@ -58,6 +58,5 @@ void sdits_pad_clear(SditsPad *self);
 
 gboolean sdits_pad_is_full(const SditsPad *self, gsize bytes, guint items);
 
-/* Waits until less than half of the items are left, or something else changes. Waking a thread can
- * cost as much as a hundred datagrams do, so it is not done for each. */
-void sdits_pad_wait_for_room(SditsPad *self, GMutex *lock);
+/* Waits until fewer than `count` items are left, or something else changes. */
+void sdits_pad_wait_for_fewer(SditsPad *self, guint count, GMutex *lock);
