@@ -2,10 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
 
+import { rdd37demux } from '../../src/elements.js';
 import { scratch } from '../support/files.js';
-import { launch, rawVideo, run, tryLaunch } from '../support/gst.js';
+import { launch, rawVideo, run, startLaunch, tryLaunch, until } from '../support/gst.js';
 import { Gst, pipelineOf, playToEnd, statsOf } from '../support/pipeline.js';
-import { difference } from '../support/runner.js';
+import { difference, receive } from '../support/runner.js';
+import { freePort, listen } from '../support/udp.js';
 
 const file = scratch(afterAll);
 const SOURCE = `videotestsrc num-buffers=3 pattern=snow ! ${rawVideo('UYVY', 1280, 720)}`;
@@ -52,4 +54,19 @@ test('datagrams that come one by one are read as they are in runs', () => {
   pipeline.setState(Gst.State.NULL);
   expect(difference(readFileSync(file('single')), pictures)).toBe(-1);
   expect(stats).toMatchObject({ received: COUNT, lost: 0 });
+});
+
+test('a udpsink behind a queue and a tee sends each datagram by itself', async () => {
+  const port = await freePort();
+  const { datagrams } = await listen(port);
+  // Few enough for any socket buffer, and fast enough to leave in runs.
+  const source = `videotestsrc num-buffers=3 pattern=snow ! ${rawVideo('UYVY', 160, 64).replace('25/1', '200/1')}`;
+  const sender = `${source} ! rdd37mux ! application/x-rtp`;
+  const count = launch(`${sender} ! fdsink`).length / DATAGRAM;
+  await startLaunch(`${sender} ! queue ! tee ! udpsink host=127.0.0.1 port=${port}`).ended;
+  await until(() => datagrams.length >= count);
+
+  expect(datagrams.map(({ length }) => length)).toEqual(Array(count).fill(DATAGRAM));
+  const received = receive(rdd37demux, datagrams).bytes('video');
+  expect(difference(received, launch(`${source} ! fdsink`))).toBe(-1);
 });
