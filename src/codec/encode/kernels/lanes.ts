@@ -16,6 +16,18 @@ export function previous32(before: v128, a: v128): v128 {
   return i32x4.shuffle(before, a, 3, 4, 5, 6);
 }
 
+/** The same for 16-bit lanes. */
+@inline
+export function previous16(before: v128, a: v128): v128 {
+  return i16x8.shuffle(before, a, 7, 8, 9, 10, 11, 12, 13, 14);
+}
+
+/** The last seven lanes of `a`, then the first of `after`. */
+@inline
+export function next16(a: v128, after: v128): v128 {
+  return i16x8.shuffle(a, after, 1, 2, 3, 4, 5, 6, 7, 8);
+}
+
 @inline
 export function zipLow8(a: v128, b: v128): v128 {
   return i8x16.shuffle(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);

@@ -7,7 +7,7 @@
  * deeper levels round, and take 32-bit lanes, but have a quarter of the samples.
  */
 import { countPlanes } from './counts';
-import { even32, odd32, previous32 } from './lanes';
+import { even32, next16, odd32, previous16, previous32, zipHigh64, zipLow64 } from './lanes';
 import { COEFFICIENTS } from './layout';
 
 /** Drops `bits` fraction bits, with halves going away from zero. */
@@ -126,8 +126,35 @@ export function splitLowSamples(low: usize, high: usize, from: usize, width: i32
   splitFirst(low, high, from, width, 1 << (17 - depth), false);
 }
 
+/** At ten bits, a row of differences can be split in 16-bit lanes, which takes half the work. */
+function splitTenBits(low: usize, high: usize, from: usize, width: i32): void {
+  mirror<i16>(from, width);
+  const evenThenOdd = i8x16(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15);
+  const two = i16x8.splat(2);
+
+  let before = i16x8.splat(2 * load<i16>(from - 2) - load<i16>(from - 4) - load<i16>(from));
+  let a = i8x16.swizzle(v128.load(from), evenThenOdd);
+  let at: usize = 0;
+  do {
+    const b = i8x16.swizzle(v128.load(from, 16), evenThenOdd);
+    const next = i8x16.swizzle(v128.load(from, 32), evenThenOdd);
+    const even = zipLow64(a, b);
+    const odd = zipHigh64(a, b);
+    const detail = i16x8.sub(i16x8.sub(i16x8.add(odd, odd), even), next16(even, next));
+    const quarters = i16x8.add(i16x8.add(i16x8.shl(even, 3), detail), previous16(before, detail));
+    v128.store(high + at, detail, COEFFICIENTS);
+    v128.store(low + at, i16x8.shr_s(i16x8.add(i16x8.add(quarters, two), i16x8.shr_s(quarters, 15)), 2), COEFFICIENTS);
+    before = detail;
+    a = next;
+    from += 32;
+  } while ((at += 16) < <usize>width);
+  endRow(high, width >> 1);
+  endRow(low, (width + 1) >> 1);
+}
+
 export function splitHighSamples(low: usize, high: usize, from: usize, width: i32, depth: i32): void {
-  splitFirst(low, high, from, width, 1 << (19 - depth), true);
+  if (depth == 10) splitTenBits(low, high, from, width);
+  else splitFirst(low, high, from, width, 1 << (19 - depth), true);
 }
 
 @inline
