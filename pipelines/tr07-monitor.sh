@@ -3,14 +3,14 @@
 # The same as: sdi-ts receive --output window --mapping tr07
 pipeline=(
   # Mends the TR-07 stream, and takes it apart
-  tr07depay name=receiver audio-pairs=0 anc-metas=false slices=true concealment=partial
+  tr07depay name=receiver audio-pairs=0 anc-metas=false
 
   # The network
   st2022src name=socket0 address=127.0.0.1 port=5004 ! receiver.sink
 
   # The picture, in a window: one field at a time if it is interlaced, and with square pixels
   receiver.video
-    ! jxsdec name=decoder n-threads=0
+    ! svtjpegxsdec name=decoder
     ! videoconvert n-threads=0 qos=true
     ! deinterlace
     ! videoconvertscale n-threads=0 qos=true

@@ -1,14 +1,17 @@
 #!/bin/bash
 # SDI to two paths with FEC, TR-07. Written by `npm run docs`: copy it, and change the copy.
 # The same as: sdi-ts send --source decklink --format 1080i50 --channels 16 --backup rtp://127.0.0.1:5014 --fec 10x10 --mapping tr07
+# Where svtjpegxsenc has them, add coding-raw=false cap-compat=true: TR-07 has no raw mode.
 pipeline=(
   # One TR-07 stream at a constant rate
-  tr07pay name=sender fec-columns=10 fec-rows=10
+  tr07pay name=sender fec-columns=10 fec-rows=10 stamp-profile=true
 
   # The picture, with its captions, AFD and time code
   decklinkvideosrc device-number=0 mode=1080i50 video-format=10bit-yuv output-cc=true output-afd-bar=true
-    ! jxsenc name=encoder n-threads=0
-    ! image/x-jxsc,depth=10
+    ! videoconvert dither=none n-threads=0
+    ! video/x-raw,format=I422_10LE
+    ! queue max-size-buffers=2 max-size-bytes=0
+    ! svtjpegxsenc name=encoder bits-per-pixel=3 decomp-h=5 decomp-v=2 slice-height=16 quant-mode=uniform
     ! sender.video
 
   # The embedded audio, with all 24 bits

@@ -1,14 +1,17 @@
 #!/bin/bash
 # SDI capture to IP, TR-07. Written by `npm run docs`: copy it, and change the copy.
 # The same as: sdi-ts send --source decklink --format 1080i50 --channels 16 --mapping tr07
+# Where svtjpegxsenc has them, add coding-raw=false cap-compat=true: TR-07 has no raw mode.
 pipeline=(
   # One TR-07 stream at a constant rate
-  tr07pay name=sender
+  tr07pay name=sender stamp-profile=true
 
   # The picture, with its captions, AFD and time code
   decklinkvideosrc device-number=0 mode=1080i50 video-format=10bit-yuv output-cc=true output-afd-bar=true
-    ! jxsenc name=encoder n-threads=0
-    ! image/x-jxsc,depth=10
+    ! videoconvert dither=none n-threads=0
+    ! video/x-raw,format=I422_10LE
+    ! queue max-size-buffers=2 max-size-bytes=0
+    ! svtjpegxsenc name=encoder bits-per-pixel=3 decomp-h=5 decomp-v=2 slice-height=16 quant-mode=uniform
     ! sender.video
 
   # The embedded audio, with all 24 bits

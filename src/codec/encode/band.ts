@@ -47,6 +47,7 @@ export class BandRows {
     this.sizes = workspace.results;
   }
 
+  /** Prices the next precinct's rows, with the truncation of the last. */
   begin(precinct: number, mayPredict: boolean): void {
     const { rows, height } = this.band;
     this.firstRow = precinct * rows;
@@ -54,6 +55,7 @@ export class BandRows {
     this.previousT = this.T;
     this.mayPredict = mayPredict;
     this.priced = 0;
+    this.truncate(this.T);
   }
 
   /** The truncation of the row above row `y`. */

@@ -63,7 +63,7 @@ export class RateControl {
 
   constructor(
     private readonly geometry: Geometry,
-    private readonly bands: readonly BandRows[],
+    bands: readonly BandRows[],
   ) {
     this.sets = geometry.packets
       .filter((rows) => rows[0]?.row === 0)
@@ -78,10 +78,8 @@ export class RateControl {
   fit(precinct: number, mayPredict: boolean, bytes: number): void {
     const { geometry, sets } = this;
     let room = 8 * (bytes - geometry.precinctHeaderSize);
-    this.moveTo(this.rung);
     for (const set of sets) {
       room -= 8 * geometry.packetHeaderSize * set.begin(precinct, mayPredict);
-      for (const band of set.bands) band.truncate(truncation(band.weight, this.Q, this.R));
       set.update();
       room -= set.bits;
     }
@@ -94,15 +92,10 @@ export class RateControl {
   private step(direction: number): number {
     const { losers, rung } = this;
     const loser = losers[Math.min(rung, rung + direction) % losers.length];
-    this.moveTo(rung + direction);
+    this.rung += direction;
+    this.Q = Math.ceil(this.rung / losers.length);
+    this.R = this.Q * losers.length - this.rung;
     loser?.band.truncate(truncation(loser.band.weight, this.Q, this.R));
     return loser?.set.update() ?? 0;
-  }
-
-  private moveTo(rung: number): void {
-    const { length } = this.bands;
-    this.rung = rung;
-    this.Q = Math.ceil(rung / length);
-    this.R = this.Q * length - rung;
   }
 }
