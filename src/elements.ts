@@ -5,6 +5,7 @@ import rdd37mux from '../elements/rdd37mux.js';
 import sdiconform from '../elements/sdiconform.js';
 import sdifilesink from '../elements/sdifilesink.js';
 import sdiident from '../elements/sdiident.js';
+import sdisync from '../elements/sdisync.js';
 import tr07depay from '../elements/tr07depay.js';
 import tr07filedemux from '../elements/tr07filedemux.js';
 import tr07pay from '../elements/tr07pay.js';
@@ -21,6 +22,7 @@ export const ELEMENTS: readonly ElementDefinition[] = [
   tr07depay,
   rdd37filedemux,
   tr07filedemux,
+  sdisync,
   sdiconform,
   sdifilesink,
   sdiident,

@@ -1,0 +1,121 @@
+/**
+ * Chooses the output period of each frame. Frames take one period after another, so jitter moves
+ * nothing. What drifts is the wait from when a frame is due to the start of its period:
+ *
+ *     repeat ◄─┼──────┼─────────────────────┼─► drop
+ *            −0.3     0                   0.95 periods
+ *
+ * A slip moves the wait by one period, which leaves it a quarter of a period inside the other limit.
+ */
+import { SECOND } from '../time.js';
+import type { Grid } from './grid.js';
+
+/** In periods. */
+const [LEAST_WAIT, MOST_WAIT] = [-0.3, 0.95];
+const HYSTERESIS = MOST_WAIT - LEAST_WAIT - 1;
+
+/** A wait must be past a limit for this long, unless it is past it by a whole period. */
+const PATIENCE = SECOND;
+
+/** Delay that a late frame has added is kept this long, since the next may be as late. */
+const WARINESS = 5 * SECOND;
+
+/** A stream often starts with a burst. It has settled after so many evenly spaced frames. */
+const STEADY_FRAMES = 2;
+
+export interface Timing {
+  /** When the frame would be played with no synchronizer: its time and upstream's latency. */
+  readonly due: number;
+  /** The earliest that it can be played, having come when it did. */
+  readonly possible: number;
+}
+
+export type Placement =
+  /** With `twice`, it takes the period after `index` too. */
+  | { readonly index: number; readonly twice: boolean }
+  /** The frame is left out: as a slip, or because the stream has not settled. */
+  | 'drop'
+  | 'unsettled';
+
+export class Phase {
+  private last: (Timing & { readonly index: number | undefined }) | undefined;
+  private steadyFrames = 0;
+  /** The last times at which the wait was not too short, and not too long. */
+  private notShortAt = 0;
+  private notLongAt = 0;
+
+  constructor(private readonly grid: Grid) {}
+
+  /** Whether frames are being placed. */
+  get locked(): boolean {
+    return this.last?.index !== undefined;
+  }
+
+  unlock(): void {
+    this.last = undefined;
+  }
+
+  /** How many periods after the last frame this one is. More than 1 means that some were lost. */
+  stepsTo(due: number): number {
+    return Math.max(1, Math.round((due - (this.last?.due ?? due)) / this.grid.period));
+  }
+
+  place(timing: Timing): Placement {
+    const { grid, last } = this;
+    if (last?.index === undefined) return this.lock(timing);
+
+    const following = last.index + this.stepsTo(timing.due);
+    const slip = this.slipFor(timing, following);
+    const twice = slip === 1 && following >= grid.next;
+    let index = twice ? following : following + slip;
+
+    if (index < grid.next && this.waitOf(timing, grid.next) <= MOST_WAIT) {
+      index = grid.next;
+      this.notLongAt = timing.possible + WARINESS;
+    }
+    this.last = { ...timing, index: Math.max(twice ? index + 1 : index, grid.next - 1) };
+    return index < grid.next ? 'drop' : { index, twice };
+  }
+
+  private lock(timing: Timing): Placement {
+    const { grid, last } = this;
+    const spacing = last ? (this.readyAt(timing) - this.readyAt(last)) / grid.period : 0;
+    this.steadyFrames = spacing > 0.5 && spacing < 3.5 ? this.steadyFrames + 1 : 0;
+
+    const index = this.bestFor(timing);
+    const locks = this.steadyFrames >= STEADY_FRAMES && index >= grid.next;
+    this.last = { ...timing, index: locks ? index : undefined };
+    this.notShortAt = this.notLongAt = timing.possible;
+    return locks ? { index, twice: false } : 'unsettled';
+  }
+
+  /** By how many periods the frame must move from this one. */
+  private slipFor(timing: Timing, index: number): number {
+    const now = timing.possible;
+    const short = LEAST_WAIT - (this.grid.timeOf(index) - timing.due) / this.grid.period;
+    const long = this.waitOf(timing, index) - MOST_WAIT;
+    if (short <= 0) this.notShortAt = now;
+    if (long <= 0) this.notLongAt = Math.max(this.notLongAt, now);
+
+    const isStep = Math.max(short, long) > 1;
+    if (!isStep && now - Math.min(this.notShortAt, this.notLongAt) < PATIENCE) return 0;
+    this.notShortAt = now;
+    this.notLongAt = Math.max(this.notLongAt, now);
+    return isStep ? this.bestFor(timing) - index : short > 0 ? 1 : -1;
+  }
+
+  /** The wait counts from here. A frame that only just comes in time needs the hysteresis on top. */
+  private readyAt({ due, possible }: Timing): number {
+    return Math.max(due, possible - LEAST_WAIT * this.grid.period);
+  }
+
+  private waitOf(timing: Timing, index: number): number {
+    return (this.grid.timeOf(index) - this.readyAt(timing)) / this.grid.period;
+  }
+
+  /** The period that leaves the wait furthest from its limits. */
+  private bestFor(timing: Timing): number {
+    const { grid } = this;
+    return grid.firstFrom(this.readyAt(timing) + (LEAST_WAIT + HYSTERESIS / 2) * grid.period);
+  }
+}
