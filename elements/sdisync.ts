@@ -42,7 +42,8 @@ export default defineElement({
       direction: 'src',
       always: true,
       caps: SDI_VIDEO_CAPS,
-      blurb: 'A frame in every period. If downstream fixes size and rate, it starts before the input',
+      blurb:
+        'A frame in every period. If downstream fixes size and rate, it starts before the input',
     },
     audio_src: {
       direction: 'src',

@@ -54,6 +54,12 @@ export class Player {
     return element ? statsOf(element) : undefined;
   }
 
+  /** Changes a property of a running element, as gst-launch-1.0 would read it. */
+  set(name: string, property: string, value: string | number): void {
+    const element = this.pipeline.getByName(name);
+    if (element) this.Gst.utilSetObjectArg(element, property, String(value));
+  }
+
   /** Resolves at the end of the stream, and throws a Failure for an error. */
   async play(listener: Listener, atEnd?: () => void): Promise<void> {
     const { Gst, pipeline } = this;

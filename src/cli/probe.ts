@@ -8,6 +8,7 @@ import { register } from '../elements.js';
 import type { ElementDefinition } from '../host/definition.js';
 import { MIB } from '../memory/layout.js';
 import { ANC, AUDIO } from '../mpegts/program-choice.js';
+import type { Format } from '../pipeline/format.js';
 import { parseMapping, type Contents, type Mapping } from '../pipeline/mapping.js';
 import { receivingChains, type NetworkOptions } from '../pipeline/network.js';
 import { chain, element, Pipeline, type Element } from '../pipeline/pipeline.js';
@@ -32,9 +33,13 @@ export interface Program {
   readonly number?: number | undefined;
   readonly mapping: Mapping;
   readonly contents: Contents;
+  readonly format?: Format | undefined;
 }
 
-function programOf({ number, names, others }: Finding, wanted?: number): Program | undefined {
+function programOf(
+  { number, names, others, format }: Finding,
+  wanted?: number,
+): Program | undefined {
   const mapping = mappingOf(names);
   if (!mapping || number === undefined) return undefined;
   if (others.length > 0)
@@ -44,7 +49,12 @@ function programOf({ number, names, others }: Finding, wanted?: number): Program
     audioPids: names.filter((name) => name === AUDIO).length,
     anc: names.includes(ANC),
   };
-  return { number: others.length > 0 ? number : wanted, mapping: parseMapping(mapping), contents };
+  return {
+    number: others.length > 0 ? number : wanted,
+    mapping: parseMapping(mapping),
+    contents,
+    format,
+  };
 }
 
 /** Plays the network into an element that only posts messages, by default the analyzer. */

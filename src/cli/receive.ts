@@ -7,15 +7,16 @@ import { outputKindOf, receivePipeline, type ReceiveOptions } from '../pipeline/
 import { Refusal } from '../refusal.js';
 import { Arrival } from './arrival.js';
 import { Failure } from './exit.js';
-import { Link, type LinkFlags } from './link.js';
+import { Link, type LinkFlags, type LinkListener } from './link.js';
+import { findLoudspeakers } from './loudspeakers.js';
 import { checkNeeds } from './needs.js';
-import { probeNetwork } from './probe.js';
+import { probeNetwork, type Program } from './probe.js';
+import { keepCardOpen, planFor } from './receive-card.js';
 import { withSdp } from './sdp-file.js';
 import { say } from './terminal.js';
 
 export interface ReceiveFlags extends Omit<ReceiveOptions, 'mapping'>, LinkFlags {
   readonly mapping?: Mapping;
-  readonly name?: string;
   readonly audio: boolean;
   readonly overwrite?: boolean;
   /** In seconds. */
@@ -37,55 +38,81 @@ function checkOutput(flags: ReceiveFlags): void {
   checkNeeds(receivePipeline({ mapping: kind === 'codestreams' ? 'tr07' : 'rdd37', ...flags }));
 }
 
+/** A card that is told its format goes on air at once, and learns the mapping from the stream. */
+function assumedProgram(flags: ReceiveFlags, isCard: boolean): Program | undefined {
+  const { format, print, mapping = isCard && format && !print ? 'rdd37' : undefined } = flags;
+  if (!mapping || (isCard && !format && !print)) return undefined;
+  return { mapping, contents: { video: true, audioPids: 1, anc: false } };
+}
+
+function listenerFor(link: Link, arrival: Arrival): LinkListener {
+  return {
+    // The element would go on with the audio alone.
+    warning(text) {
+      if (text.startsWith('The stream has no') && !link.hasFrames) throw new Failure(text);
+      link.warn(text);
+    },
+    message(message) {
+      const { name } = message;
+      if (name === 'signal-found') arrival.hear();
+      if (name === 'file-opened') say(`Recording goes on in ${message.string('location') ?? ''}`);
+      if (NOTICES[name]) say(NOTICES[name]);
+    },
+    tick() {
+      if (!link.started) arrival.wait();
+      return false;
+    },
+  };
+}
+
 export async function receive(typed: ReceiveFlags): Promise<void> {
   const flags = withSdp(typed);
   register();
+  const kind = outputKindOf(flags.output ?? 'window');
+  const isCard = kind === 'decklink';
   const link = new Link('receiver', flags);
   const arrival = new Arrival(flags.address, flags.timeout);
   if (!flags.print) {
     checkOutput(flags);
     await link.serve();
   }
+  const audio = flags.audio && (Boolean(flags.print) || kind !== 'window' || findLoudspeakers());
 
-  const assumed = flags.mapping && {
-    mapping: flags.mapping,
-    contents: { video: true, audioPids: 1, anc: false },
-  };
-  const program = assumed ?? (await probeNetwork(flags, arrival));
+  const program = assumedProgram(flags, isCard) ?? (await probeNetwork(flags, arrival));
   if (!program) return;
   arrival.restart();
-  const { mapping } = program;
-  const contents = flags.audio ? program.contents : { ...program.contents, audioPids: 0 };
-  const pipeline = receivePipeline({ ...flags, mapping, contents });
+  // A card is ready for picture and sound that the stream may gain later.
+  const streams = isCard ? { ...program.contents, video: true, audioPids: 1 } : program.contents;
+  const options: ReceiveOptions = {
+    ...flags,
+    mapping: flags.mapping ?? program.mapping,
+    program: flags.program ?? program.number,
+    contents: audio ? streams : { ...streams, audioPids: 0 },
+  };
   if (flags.print) {
-    console.log(pipeline.toShell());
+    const format = flags.format ?? (isCard ? program.format : undefined);
+    console.log(receivePipeline({ ...options, format }).toShell());
     return;
   }
 
-  const { title, receiver } = MAPPINGS[mapping];
-  const wrongMapping = (text: string): Failure =>
-    new Failure(
-      text.replace(/Use \w+ for it\./, 'Leave out --mapping, and the right one is found.'),
+  const listener = listenerFor(link, arrival);
+  const play = (chosen: ReceiveOptions, told: LinkListener): Promise<void> => {
+    const { title, receiver } = MAPPINGS[chosen.mapping];
+    return link.run(
+      receivePipeline(chosen),
+      receiver,
+      `Receiving ${title} at ${arrival.where}`,
+      told,
     );
+  };
   try {
-    await link.run(pipeline, receiver, `Receiving ${title} at ${arrival.where}`, {
-      // The element would go on with the audio alone.
-      warning(text) {
-        if (text.startsWith('The stream has no') && !link.hasFrames) throw new Failure(text);
-        link.warn(text);
-      },
-      message({ name }) {
-        if (name === 'signal-found') arrival.hear();
-        if (NOTICES[name]) say(NOTICES[name]);
-      },
-      tick() {
-        if (!link.started) arrival.wait();
-        return false;
-      },
-    });
+    if (isCard)
+      await keepCardOpen(link, planFor(options, program.format), !flags.mapping, listener, play);
+    else await play(options, listener);
   } catch (error) {
-    throw error instanceof Failure && error.message.startsWith('The stream has no')
-      ? wrongMapping(error.message)
-      : error;
+    if (!(error instanceof Failure) || !error.message.startsWith('The stream has no')) throw error;
+    throw new Failure(
+      error.message.replace(/Use \w+ for it\./, 'Leave out --mapping, and the right one is found.'),
+    );
   }
 }

@@ -1,7 +1,22 @@
 /** Blackmagic DeckLink cards, through GStreamer's own elements. */
-import { Refusal } from '../refusal.js';
+import { spawnSync } from 'node:child_process';
+
 import { formatRate } from '../time.js';
-import { describeFormat, type Format } from './format.js';
+import type { Format } from './format.js';
+
+/**
+ * The versions of GStreamer from which its DeckLink elements need other settings. From 1.28.0 they
+ * carry all ancillary packets, and from 1.29.1 their time code counts frames at every rate.
+ */
+export const DECKLINK_VERSIONS = ['1.22.0', '1.28.0', '1.29.1'] as const;
+export type DeckLinkVersion = (typeof DECKLINK_VERSIONS)[number];
+
+export interface CardOptions {
+  /** The last of these that the DeckLink plugin has reached. The default is this machine's. */
+  readonly decklinkVersion?: DeckLinkVersion | undefined;
+  /** With a standard-definition format: the picture is 16:9. */
+  readonly widescreen?: boolean | undefined;
+}
 
 const FILM_AND_TV = ['2398', '24', '25', '2997', '30', '50', '5994', '60'];
 
@@ -10,10 +25,28 @@ const MODES: Readonly<Record<string, readonly [name: string, rates: readonly str
   '1280x720p': ['720p', ['50', '5994', '60']],
   '1920x1080i': ['1080i', ['50', '5994', '60']],
   '1920x1080p': ['1080p', FILM_AND_TV],
+  '2048x1080p': ['2kdcip', FILM_AND_TV],
   '3840x2160p': ['2160p', FILM_AND_TV],
+  '4096x2160p': ['4kdcip', FILM_AND_TV],
   '7680x4320p': ['8kp', FILM_AND_TV],
+  '8192x4320p': ['8kdcip', FILM_AND_TV],
 };
 const SD_MODES: Readonly<Record<string, string>> = { '720x486i5994': 'ntsc', '720x576i50': 'pal' };
+
+let installed: DeckLinkVersion | undefined;
+
+export function decklinkVersionOf({ decklinkVersion }: CardOptions): DeckLinkVersion {
+  // The builders work without node-gtk, so it is GStreamer's own tool that is asked.
+  const has = (version: string): boolean =>
+    spawnSync('gst-inspect-1.0', [`--atleast-version=${version}`, 'decklinkvideosink']).status ===
+    0;
+  const [oldest, middle, newest] = DECKLINK_VERSIONS;
+  return decklinkVersion ?? (installed ??= !has(middle) ? oldest : has(newest) ? newest : middle);
+}
+
+export function carriesAllPackets(options: CardOptions): boolean {
+  return decklinkVersionOf(options) !== '1.22.0';
+}
 
 /** The `device-number` of "decklink" or "decklink:1"; undefined for anything else. */
 export function cardNumber(text: string): number | undefined {
@@ -21,9 +54,8 @@ export function cardNumber(text: string): number | undefined {
   return match ? Number(match[1] ?? 0) : undefined;
 }
 
-/** The `mode` property. Without a format, the card finds it. */
-export function modeOf(format: Format | undefined): string {
-  if (!format) return 'auto';
+/** The `mode` property, or undefined if no card has one for this format. */
+export function modeOf(format: Format, widescreen = false): string | undefined {
   const { width, height, interlaced, rate } = format;
   const size = `${width}x${height}${interlaced ? 'i' : 'p'}`;
   const digits = formatRate({ ...rate, numerator: (interlaced ? 2 : 1) * rate.numerator }).replace(
@@ -32,9 +64,7 @@ export function modeOf(format: Format | undefined): string {
   );
 
   const [name, rates] = MODES[size] ?? [];
-  const mode = rates?.includes(digits) ? `${name ?? ''}${digits}` : SD_MODES[size + digits];
-  if (mode) return mode;
-  throw new Refusal(
-    `DeckLink has no mode for ${describeFormat(format)}. Leave out --format, and the card finds it.`,
-  );
+  if (rates?.includes(digits)) return `${name ?? ''}${digits}`;
+  const sd = SD_MODES[size + digits];
+  return sd && widescreen ? `${sd}-widescreen` : sd;
 }

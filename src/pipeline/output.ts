@@ -6,8 +6,6 @@ import { chain, type Chain, type Link } from './pipeline.js';
 export interface OutputOptions extends CodecOptions {
   /** What the stream holds. The default is video and sound. */
   readonly contents?: Contents | undefined;
-  /** For a card: the format in which it is opened, such as "1080i50". */
-  readonly format?: string | undefined;
 }
 
 /** The picture's chain, unless the stream is known to have none. */

@@ -7,12 +7,11 @@ import { cardNumber } from './decklink.js';
 import { MAPPINGS } from './mapping.js';
 import { monitorChains } from './monitor.js';
 import { receivingChains, type NetworkOptions } from './network.js';
-import type { OutputOptions } from './output.js';
 import { chain, configured, element, Pipeline, type Chain } from './pipeline.js';
-import { playoutChains } from './playout.js';
+import { playoutChains, type PlayoutOptions } from './playout.js';
 import { recordingChains, type FileKind } from './recording.js';
 
-export interface ReceiveOptions extends NetworkOptions, OutputOptions {
+export interface ReceiveOptions extends NetworkOptions, PlayoutOptions {
   /** `window`, `decklink`, `decklink:1`, `none`, or a file's path. The default is a window. */
   readonly output?: string | undefined;
   /** Whether to listen for ST 2022-1 FEC too. */
@@ -25,8 +24,9 @@ export interface ReceiveOptions extends NetworkOptions, OutputOptions {
   readonly program?: number | undefined;
 }
 
-/** In ms: how long a receiver with `lowLatency` waits for a late datagram. */
+/** In ms: how long a receiver with `lowLatency` waits for a late datagram, and for late data. */
 const SHORT_WAIT = 2;
+const SHORT_ANC_WAIT = 1;
 
 type Kind = 'window' | 'decklink' | 'none' | FileKind;
 
@@ -88,6 +88,7 @@ export function receivePipeline(options: ReceiveOptions): Pipeline {
     latency: options.latency ?? (lowLatency ? SHORT_WAIT : undefined),
     'keep-backlog': kind === 'recording' || kind === 'movie' || undefined,
     'audio-pairs': pairs ?? defaultPairs[kind],
+    'anc-wait': lowLatency && kind === 'decklink' ? SHORT_ANC_WAIT : undefined,
     'anc-metas': kind === 'decklink' ? undefined : false,
     ...(decodes ? decodingProperties(options) : {}),
   });

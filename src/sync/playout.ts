@@ -1,7 +1,7 @@
 /** Gives every period of the output a picture, sound and data: a frame's, or what stands in for it. */
 import type { Meta } from '../host/metas.js';
 import type { Host } from '../host/processor.js';
-import type { Structure } from '../host/structure.js';
+import { double, Structure } from '../host/structure.js';
 import { SAMPLE_DURATION } from '../st302/payload.js';
 import { MILLISECOND } from '../time.js';
 import { FrameData } from './data.js';
@@ -123,7 +123,8 @@ export class Playout {
     const slot = grid.nextSlot;
     const frame = queue[0]?.index === grid.next ? queue.shift() : undefined;
     if (frame) this.take(frame);
-    else if (this.showing && (grid.next - (this.last?.index ?? 0)) * grid.period > HOLD) this.lose();
+    else if (this.showing && (grid.next - (this.last?.index ?? 0)) * grid.period > HOLD)
+      this.lose();
 
     const sound = this.soundOfNext(slot);
     const missing = this.parts.soundOut.give(slot, sound);
@@ -131,6 +132,13 @@ export class Playout {
     if (sound !== undefined) this.parts.soundIn.dropBefore(sound - 2 * (HOLD / SAMPLE_DURATION));
     this.givePicture(slot, frame);
     grid.next++;
+  }
+
+  /** Posts the input's caps, whether downstream takes them, and how much is `queued` before them. */
+  announce(caps: Structure, taken: boolean): void {
+    const { host } = this.parts;
+    const queued = double(Math.max(0, this.grid.nextSlot.time - host.now));
+    host.post(new Structure('input-format', { caps: caps.toString(), taken, queued }));
   }
 
   close(): void {
@@ -156,7 +164,8 @@ export class Playout {
 
   private take(frame: Placed): void {
     const { pictures, tally } = this.parts;
-    if (frame.caps !== this.caps) pictures.negotiate((this.caps = frame.caps));
+    if (frame.caps !== this.caps) this.announce(frame.caps, pictures.negotiate(frame.caps));
+    this.caps = frame.caps;
     if (frame.isRepeat) tally.note('frames-repeated');
     else this.data.keepMessages(frame.metas);
     this.last?.picture.block.release();

@@ -79,8 +79,7 @@ export class Synchronizer implements Processor<SyncStats> {
     }
     const isSame = input?.raster !== undefined && nameOf(input.caps) === nameOf(caps);
     this.input = { caps, raster: isSame ? input.raster : undefined };
-    if (isSame) this.announce(caps, true);
-    else if (state.name === 'running') this.follow(state.playout);
+    if (!isSame && state.name === 'running') this.follow(state.playout);
   }
 
   buffer(pad: string, buffer: InputBuffer): void {
@@ -172,12 +171,12 @@ export class Synchronizer implements Processor<SyncStats> {
       return;
     }
     parts.pictures.negotiate(caps);
-    const playout = this.run(caps, until);
+    const playout = this.startPlayout(caps, until);
     playout.giveNext();
     if (this.input) this.follow(playout);
   }
 
-  private run(caps: Structure, from: number): Playout {
+  private startPlayout(caps: Structure, from: number): Playout {
     const { host, parts } = this;
     const rate = caps.fraction('framerate') ?? { numerator: 1, denominator: 1 };
     const playout = new Playout(parts, new Grid(rate, from, host.baseTime), caps);
@@ -195,20 +194,16 @@ export class Synchronizer implements Processor<SyncStats> {
 
     const raster = rasterOf(caps);
     input.raster = raster && parts.pictures.negotiate(caps) ? raster : undefined;
-    this.announce(caps, input.raster !== undefined);
+    playout.announce(caps, input.raster !== undefined);
     if (input.raster) {
       playout.close();
-      this.run(caps, playout.grid.nextSlot.time - MILLISECOND);
+      this.startPlayout(caps, playout.grid.nextSlot.time - MILLISECOND);
       return;
     }
     host.warn(
       `format ${nameOf(caps)}`,
       `The video is ${nameOf(caps)}, which the output does not take, so it shows no picture. Start it again in that format, as v210.`,
     );
-  }
-
-  private announce(caps: Structure, taken: boolean): void {
-    this.host.post(new Structure('input-format', { caps: caps.toString(), taken }));
   }
 
   private takeFrame(buffer: InputBuffer, period: number): void {
@@ -222,11 +217,19 @@ export class Synchronizer implements Processor<SyncStats> {
 
     const { metas, flags, time = host.now } = buffer;
     const hasAfd = metas.some(({ name }) => name === 'afd' || name === 'bar');
-    if (hasAfd !== this.hasAfd) host.post(new Structure('afd', { present: (this.hasAfd = hasAfd) }));
+    if (hasAfd !== this.hasAfd)
+      host.post(new Structure('afd', { present: (this.hasAfd = hasAfd) }));
 
     const spare = time + host.upstreamLatency - parts.settings.lead * MILLISECOND - period / 2;
     const deadline = Math.max(spare, host.now + 1.25 * period);
-    this.unpaired.push({ picture, caps: input.caps, time, flags: flags & KEPT_FLAGS, metas, deadline });
+    this.unpaired.push({
+      picture,
+      caps: input.caps,
+      time,
+      flags: flags & KEPT_FLAGS,
+      metas,
+      deadline,
+    });
     this.latest = { time, size: picture.data.length };
   }
 
