@@ -1,4 +1,7 @@
 /** The ready pipelines: what `sdi-ts` builds for the usual jobs. pipelines/ is written from these. */
+import { builtInCodec } from '../built-in-codec.js';
+import type { Codec } from './codec.js';
+import type { DeckLinkVersion } from './decklink.js';
 import { MAPPINGS, type Mapping } from './mapping.js';
 import type { Pipeline } from './pipeline.js';
 import { receivePipeline, type ReceiveOptions } from './receive.js';
@@ -9,7 +12,12 @@ export interface Recipe {
   readonly title: string;
   /** The arguments of `sdi-ts` that do the same. */
   readonly command: readonly string[];
+  /** For this machine's DeckLink plugin, and where it needs a codec, for SVT-JPEG-XS. */
   readonly pipeline: Pipeline;
+  /** The same with the built-in codec, where that differs and the build has it. */
+  readonly builtIn: Pipeline | undefined;
+  /** The pipeline for another machine. */
+  pipelineFor(codec: Codec, decklinkVersion?: DeckLinkVersion): Pipeline;
 }
 
 type Job = { readonly name: string; readonly title: string } & (
@@ -18,11 +26,12 @@ type Job = { readonly name: string; readonly title: string } & (
 );
 
 const CAPTURE = { source: 'decklink', format: '1080i50', channels: 16 };
+const PLAYOUT = { output: 'decklink', format: '1080i50' };
 const BACKUP = 'rtp://127.0.0.1:5014';
 
 const JOBS: readonly Job[] = [
   { name: 'sdi-to-ip', title: 'SDI capture to IP', send: CAPTURE },
-  { name: 'ip-to-sdi', title: 'IP to SDI', receive: { output: 'decklink' } },
+  { name: 'ip-to-sdi', title: 'IP to SDI', receive: PLAYOUT },
   { name: 'monitor', title: 'IP to a window with sound', receive: { output: 'window' } },
   { name: 'record', title: 'IP to a file', receive: { output: 'link.mpegts' } },
   {
@@ -38,7 +47,7 @@ const JOBS: readonly Job[] = [
   {
     name: 'protected-receive',
     title: 'Two paths with FEC to SDI',
-    receive: { output: 'decklink', backup: BACKUP, fec: true },
+    receive: { ...PLAYOUT, backup: BACKUP, fec: true },
   },
   {
     name: 'srt-send',
@@ -48,7 +57,7 @@ const JOBS: readonly Job[] = [
   {
     name: 'srt-receive',
     title: 'SRT to SDI, as the listener',
-    receive: { address: 'srt://127.0.0.1:9000?mode=listener', output: 'decklink' },
+    receive: { address: 'srt://127.0.0.1:9000?mode=listener', ...PLAYOUT },
   },
 ];
 
@@ -61,15 +70,26 @@ function argumentsOf(options: object): string[] {
 }
 
 function recipeOf(job: Job, mapping: Mapping): Recipe {
-  const [verb, options, pipeline] =
-    'send' in job
-      ? ['send', job.send, sendPipeline({ ...job.send, mapping })]
-      : ['receive', job.receive, receivePipeline({ ...job.receive, mapping })];
+  const [verb, options] = 'send' in job ? ['send', job.send] : ['receive', job.receive];
+  const pipelineFor = (codec: Codec, decklinkVersion?: DeckLinkVersion): Pipeline => {
+    const machine = { mapping, decklinkVersion, codec: mapping === 'tr07' ? codec : undefined };
+    return 'send' in job
+      ? sendPipeline({ ...job.send, ...machine })
+      : receivePipeline({ ...job.receive, ...machine });
+  };
   return {
     name: `${mapping}-${job.name}`,
     title: `${job.title}, ${MAPPINGS[mapping].title}`,
     command: [verb, ...argumentsOf({ ...options, mapping })],
-    pipeline,
+    pipelineFor,
+    // Built when asked for, since GStreamer has to be asked for its version.
+    get pipeline() {
+      return pipelineFor('svt');
+    },
+    get builtIn() {
+      const pipeline = builtInCodec && pipelineFor('built-in');
+      return String(pipeline) === String(pipelineFor('svt')) ? undefined : pipeline;
+    },
   };
 }
 

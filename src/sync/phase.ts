@@ -20,8 +20,8 @@ const PATIENCE = SECOND;
 /** Delay that a late frame has added is kept this long, since the next may be as late. */
 const WARINESS = 5 * SECOND;
 
-/** A stream often starts with a burst. It has settled after so many evenly spaced frames. */
-const STEADY_FRAMES = 2;
+/** A stream often starts with a backlog. It has settled after so many frames that gain no time. */
+const STEADY_FRAMES = { inTime: 2, late: 5 };
 
 export interface Timing {
   /** When the frame would be played with no synchronizer: its time and upstream's latency. */
@@ -35,11 +35,14 @@ export type Placement =
   | { readonly index: number; readonly twice: boolean }
   /** The frame is left out: as a slip, or because the stream has not settled. */
   | 'drop'
-  | 'unsettled';
+  | 'unsettled'
+  /** The stream could start with this frame, had its period not been given already. */
+  | 'too soon';
 
 export class Phase {
   private last: (Timing & { readonly index: number | undefined }) | undefined;
   private steadyFrames = 0;
+  private leastLateness = Infinity;
   /** The last times at which the wait was not too short, and not too long. */
   private notShortAt = 0;
   private notLongAt = 0;
@@ -53,6 +56,7 @@ export class Phase {
 
   unlock(): void {
     this.last = undefined;
+    this.leastLateness = Infinity;
   }
 
   /** How many periods after the last frame this one is. More than 1 means that some were lost. */
@@ -79,14 +83,19 @@ export class Phase {
 
   private lock(timing: Timing): Placement {
     const { grid, last } = this;
-    const spacing = last ? (this.readyAt(timing) - this.readyAt(last)) / grid.period : 0;
-    this.steadyFrames = spacing > 0.5 && spacing < 3.5 ? this.steadyFrames + 1 : 0;
+    const spacing = (timing.due - (last?.due ?? timing.due)) / grid.period;
+    const lateness = Math.max(0, timing.possible - timing.due) / grid.period;
+    const isSteady = spacing > 0.75 && spacing < 3.5 && lateness > this.leastLateness - 0.125;
+    this.steadyFrames = isSteady ? this.steadyFrames + 1 : 0;
+    this.leastLateness = Math.min(this.leastLateness, lateness);
 
     const index = this.bestFor(timing);
-    const locks = this.steadyFrames >= STEADY_FRAMES && index >= grid.next;
+    const settled = this.steadyFrames >= STEADY_FRAMES[lateness > 0.5 ? 'late' : 'inTime'];
+    const locks = settled && index >= grid.next;
     this.last = { ...timing, index: locks ? index : undefined };
     this.notShortAt = this.notLongAt = timing.possible;
-    return locks ? { index, twice: false } : 'unsettled';
+    if (locks) return { index, twice: false };
+    return settled ? 'too soon' : 'unsettled';
   }
 
   /** By how many periods the frame must move from this one. */

@@ -57,6 +57,8 @@ export class Playout {
   private last: Placed | undefined;
   private showing = false;
   private lastFrameAt = -Infinity;
+  /** Frames have come for periods that the fill had taken. */
+  private needsShortLead = false;
 
   /** `caps` are those that the pad has. */
   constructor(
@@ -81,11 +83,14 @@ export class Playout {
     const due = frame.time + host.upstreamLatency;
     this.lastFrameAt = host.now;
 
+    if (queue.length === 0) this.useCaps(frame.caps);
     if (!phase.locked) soundIn.restart();
     const start = soundIn.startOf(frame.time, grid.period, phase.stepsTo(due));
     const sound = soundIn.isFlowing(host.now) ? start : undefined;
     const placement = phase.place({ due, possible: host.now + this.lead });
-    if (placement === 'unsettled') {
+    host.log('log', `At ${host.now} comes the frame due at ${due}: ${JSON.stringify(placement)}`);
+    if (placement === 'unsettled' || placement === 'too soon') {
+      this.needsShortLead ||= placement === 'too soon';
       frame.picture.block.release();
       return;
     }
@@ -144,15 +149,16 @@ export class Playout {
   close(): void {
     for (const frame of [...this.queue.splice(0), this.last]) frame?.picture.block.release();
     this.last = undefined;
-    this.parts.tally.stats.signal = 0;
   }
 
   private leadOfNext(): number {
     // A frame that is there shows that none will come for the one or two periods before it.
     if ((this.queue[0]?.index ?? Infinity) <= this.grid.next + 2)
       return Math.max(this.lead, LONGEST_LEAD);
-    const hasFrames = this.showing || this.parts.host.now - this.lastFrameAt < HOLD;
-    return hasFrames || this.isSoundAlone ? this.lead : Math.max(this.lead, IDLE_LEAD);
+    const hasFrames = this.needsShortLead && this.parts.host.now - this.lastFrameAt < HOLD;
+    return this.showing || hasFrames || this.isSoundAlone
+      ? this.lead
+      : Math.max(this.lead, IDLE_LEAD);
   }
 
   /** Sound has gone on for a while without any picture. */
@@ -162,10 +168,16 @@ export class Playout {
     return soundIn.isFlowing(host.now) && soundIn.lastHeard - since >= HOLD;
   }
 
+  /** Colour and shape may change from one frame to the next. */
+  private useCaps(caps: Structure): void {
+    if (caps !== this.caps && String(caps) !== String(this.caps))
+      this.announce(caps, this.parts.pictures.negotiate(caps));
+    this.caps = caps;
+  }
+
   private take(frame: Placed): void {
-    const { pictures, tally } = this.parts;
-    if (frame.caps !== this.caps) this.announce(frame.caps, pictures.negotiate(frame.caps));
-    this.caps = frame.caps;
+    const { tally } = this.parts;
+    this.useCaps(frame.caps);
     if (frame.isRepeat) tally.note('frames-repeated');
     else this.data.keepMessages(frame.metas);
     this.last?.picture.block.release();
