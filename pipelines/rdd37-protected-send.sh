@@ -10,7 +10,9 @@ pipeline=(
     ! sender.video
 
   # The embedded audio, with all 24 bits
-  decklinkaudiosrc device-number=0 channels=16 ! audio/x-raw,format=S32LE ! sender.audio_0
+  decklinkaudiosrc device-number=0 channels=16 alignment-threshold=0
+    ! audio/x-raw,format=S32LE
+    ! sender.audio_0
 
   # Datagrams of seven packets, each at its time, on both paths
   sender.src ! tee name=both_src
@@ -31,4 +33,8 @@ pipeline=(
   both_fec_1. ! queue max-size-buffers=0 ! st2022sink host=127.0.0.1 port=5008 async=false
   both_fec_1. ! queue max-size-buffers=0 ! st2022sink host=127.0.0.1 port=5018 async=false
 )
+# From GStreamer 1.28 on, the card carries all ancillary packets
+if gst-inspect-1.0 --atleast-version=1.28.0 decklinkvideosink; then
+  pipeline=("${pipeline[@]/#output-cc=true/output-vanc=true}")
+fi
 exec gst-launch-1.0 "$@" "${pipeline[@]}"

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SRT to SDI, as the listener, RDD 37. Written by `npm run docs`: copy it, and change the copy.
-# The same as: sdi-ts receive 'srt://127.0.0.1:9000?mode=listener' --output decklink --mapping rdd37
+# The same as: sdi-ts receive 'srt://127.0.0.1:9000?mode=listener' --output decklink --format 1080i50 --mapping rdd37
 pipeline=(
   # Mends the RDD 37 stream, and takes it apart
   rdd37demux name=receiver audio-pairs=all
@@ -8,11 +8,27 @@ pipeline=(
   # The network
   srtsrc 'uri="srt://127.0.0.1:9000?mode=listener"' keep-listening=true ! receiver.sink
 
-  # The picture, with its captions, AFD and time code
-  receiver.video
-    ! decklinkvideosink device-number=0 mode=auto video-format=auto cc-line=9 afd-bar-line=11
+  # Puts the stream on the card's clock, and gives black and silence without one
+  sdisync name=sync channels=16 timecode=pairs
+  receiver.video ! sync.video_sink
+  receiver.audio_0 ! sync.audio_sink
+
+  # The picture, with its captions, AFD and time code. The caps and the mode must agree
+  sync.video_src
+    ! video/x-raw,width=1920,height=1080,framerate=25/1,interlace-mode=interleaved
+    ! decklinkvideosink name=card device-number=0 async=false processing-deadline=0 mode=1080i50 video-format=10bit-yuv cc-line=9 afd-bar-line=11
 
   # The embedded audio
-  receiver.audio_0 ! decklinkaudiosink device-number=0 async=false
+  sync.audio_src
+    ! decklinkaudiosink device-number=0 async=false processing-deadline=0 buffer-time=300000
 )
+# From GStreamer 1.28 on, the card carries all ancillary packets
+if gst-inspect-1.0 --atleast-version=1.28.0 decklinkvideosink; then
+  pipeline=("${pipeline[@]/#cc-line=9/output-vanc=true}")
+  pipeline=("${pipeline[@]/#afd-bar-line=11/afd-bar-line=0}")
+fi
+# From 1.29.1 on, its sink pairs the frames of the time code itself
+if gst-inspect-1.0 --atleast-version=1.29.1 decklinkvideosink; then
+  pipeline=("${pipeline[@]/#timecode=pairs/timecode=frames}")
+fi
 exec gst-launch-1.0 "$@" "${pipeline[@]}"

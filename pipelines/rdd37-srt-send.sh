@@ -10,9 +10,15 @@ pipeline=(
     ! sender.video
 
   # The embedded audio, with all 24 bits
-  decklinkaudiosrc device-number=0 channels=16 ! audio/x-raw,format=S32LE ! sender.audio_0
+  decklinkaudiosrc device-number=0 channels=16 alignment-threshold=0
+    ! audio/x-raw,format=S32LE
+    ! sender.audio_0
 
   # The transport stream, by SRT
   sender.src ! video/mpegts ! srtsink uri=srt://127.0.0.1:9000 wait-for-connection=false
 )
+# From GStreamer 1.28 on, the card carries all ancillary packets
+if gst-inspect-1.0 --atleast-version=1.28.0 decklinkvideosink; then
+  pipeline=("${pipeline[@]/#output-cc=true/output-vanc=true}")
+fi
 exec gst-launch-1.0 "$@" "${pipeline[@]}"

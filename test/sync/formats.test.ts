@@ -96,10 +96,14 @@ test.for(['v210', 'UYVY'])(
   'its black and bars in %s are what GStreamer reads them as',
   (format) => {
     const caps = `video/x-raw,format=${format},width=1280,height=720,framerate=25/1`;
-    const rgbOf = (fill) =>
-      launch(
-        `sdisync name=s fill=${fill} s.video_src ! ${caps} ! videoconvert ! video/x-raw,format=RGB ! identity eos-after=2 ! fdsink`,
-      );
+    const rgbOf = (fill) => {
+      const out = collect(sdisync, { fill }, { filters: { video_src: caps } });
+      out.runner.advanceTo(0);
+      const parser = `rawvideoparse format=${format.toLowerCase()} width=1280 height=720`;
+      return launch(`fdsrc ! ${parser} ! videoconvert ! video/x-raw,format=RGB ! fdsink`, {
+        input: out.on('video_src')[0].data,
+      });
+    };
     const bars = rgbOf('bars');
     const middles = [0, 1, 2, 3, 4, 5, 6, 7].map((n) =>
       [...bars.subarray(3 * (719 * 1280 + 80 + 160 * n)).subarray(0, 3)]
