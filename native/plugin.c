@@ -26,7 +26,8 @@ static gboolean plugin_init(GstPlugin *plugin) {
 #define PACKAGE "gst-sdi-ts"
 
 /* `gst-inspect-1.0 --exists` passes over a plugin whose version is below GStreamer's. */
-#define BUILT_FOR G_STRINGIFY(GST_VERSION_MAJOR) "." G_STRINGIFY(GST_VERSION_MINOR) ".0"
+#define DIGITS(in_brackets) G_STRINGIFY_ARG in_brackets
+#define BUILT_FOR DIGITS(GST_VERSION_MAJOR) "." DIGITS(GST_VERSION_MINOR) ".0"
 
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, sdits,
                   "SDI over IP: SMPTE RDD 37 and VSF TR-07", plugin_init, BUILT_FOR, "MIT/X11",
