@@ -15,12 +15,12 @@ export interface LineUpOptions extends EncodingOptions {
 }
 
 /** Bars, with whatever `drawing` adds to them, drawn once and then repeated. */
-function still(format: Format, pixels: string, drawing: Link[] = []): Link[] {
+function still(format: Format, pixels: string, live: boolean, drawing: Link[] = []): Link[] {
   return [
     element('videotestsrc', { pattern: 'smpte75', 'num-buffers': 1 }),
     `video/x-raw,format=${pixels},${capsFieldsOf(format)}`,
     ...drawing,
-    element('imagefreeze', { name: STILL, 'is-live': true }),
+    element('imagefreeze', { name: STILL, 'is-live': live }),
     `video/x-raw,framerate=${format.rate.numerator}/${format.rate.denominator}`,
   ];
 }
@@ -42,7 +42,7 @@ export function barsChains(options: LineUpOptions, format: Format): Chain[] {
         `image/x-jxsc,${capsFieldsOf(format, 'fields')}`,
         'sender.video',
       )
-    : chain('Bars, drawn once', still(format, encodingFormat(options)), encoding(options));
+    : chain('Bars, drawn once', still(format, encodingFormat(options), true), encoding(options));
   if (channels === 0) return [video];
 
   // Stored bars have no timestamps. The socket paces them, and the tone with them.
@@ -61,18 +61,18 @@ function caption(name: string): Link {
     text,
     'font-desc': 'Sans Bold 22',
     valignment: 'top',
-    'shaded-background': true,
-    'shading-value': 255,
   });
 }
 
 export function identChains(options: LineUpOptions, format: Format): Chain[] {
   const { name, channels = 2 } = options;
+  // Unless it is live, the socket paces it, and a slow start or a busy moment loses no frame.
+  const live = Boolean(options.lowLatency);
   const ident = configured(sdiident, 'ident', { channels: channels === 0 ? undefined : channels });
   return [
     chain(
       'Bars and the name, drawn once; then the time, a moving mark and a flash',
-      still(format, 'v210', name?.trim() ? [caption(name)] : []),
+      still(format, 'v210', live, name?.trim() ? [caption(name)] : []),
       ident,
     ),
     chain('', 'ident.src', encoding(options)),

@@ -10,8 +10,10 @@ export function monitorChains(options: OutputOptions): Chain[] {
       'The picture, in a window: one field at a time if it is interlaced, and with square pixels',
       decoding(options),
       element('videoconvert', { 'n-threads': 0, qos: true }),
-      element('deinterlace'),
-      element('videoconvertscale', { 'n-threads': 0, qos: true }),
+      // In its default mode it would let 10-bit fields pass as they are.
+      element('deinterlace', { mode: 'auto-strict' }),
+      element('videoconvert', { 'n-threads': 0, qos: true }),
+      element('videoscale', { qos: true }),
       element('autovideosink'),
     ),
     ...sound(
