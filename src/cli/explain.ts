@@ -4,7 +4,7 @@
  */
 import { loadGst } from '../host/node-gtk.js';
 import { GET_DECODERS } from '../pipeline/media/probe.js';
-import { elementsOf, sourcePadsOf, type Bin, type Element, type Pad } from './graph.js';
+import { elementsOf, peerOf, sourcePadsOf, type Bin, type Element, type Pad } from './graph.js';
 
 type Gst = ReturnType<typeof loadGst>;
 type Caps = InstanceType<Gst['Caps']>;
@@ -36,7 +36,7 @@ function converterFor(caps: Caps): string {
 
 function whyNotNegotiated(pads: readonly Pad[]): string {
   const links = pads.flatMap((pad) => {
-    const peer = pad.getPeer();
+    const peer = peerOf(pad);
     return peer ? { pad, peer, gives: capsOf(pad), takes: peer.queryCaps(null) } : [];
   });
   const open = links.filter(({ gives, takes }) => !gives.isEmpty() && !takes.isEmpty());

@@ -15,12 +15,20 @@ export function elementsOf(bin: Bin): Element[] {
     .reverse();
 }
 
+/** node-gtk runs a callback in a context of its own. A class that it first meets there has no methods. */
+function usable(pad: Pad): Pad {
+  return Object.setPrototypeOf(pad, loadGst().Pad.prototype) as Pad;
+}
+
 export function sourcePadsOf(element: Element | null): Pad[] {
-  const { Pad } = loadGst();
   const pads: Pad[] = [];
   element?.foreachSrcPad((_, pad) => pads.push(pad) > 0);
-  // node-gtk runs a callback in a context of its own, where its classes have no methods.
-  return pads.map((pad) => Object.setPrototypeOf(pad, Pad.prototype) as Pad);
+  return pads.map(usable);
+}
+
+export function peerOf(pad: Pad): Pad | null {
+  const peer = pad.getPeer();
+  return peer && usable(peer);
 }
 
 /** Ends the streams of the elements that would go on after the pipeline's EOS. */

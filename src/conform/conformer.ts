@@ -158,7 +158,10 @@ export class Conformer implements Processor<ConformStats> {
       track.align(buffer.time, (this.firstFrameTime ??= buffer.time));
     const rate = rateOf(caps);
     const duration = buffer.duration ?? (rate ? periodOf(rate) : this.picture.period);
-    this.frames.add(buffer, track.place(buffer.time, duration), caps);
+    const time = track.place(buffer.time, duration);
+    // A deinterlacer ends with a spare frame that is stamped just before its last.
+    const behind = this.frames.latest - time;
+    if (behind <= 0 || behind > 1.5 * duration) this.frames.add(buffer, time, caps);
   }
 
   /** The first frame's time, or whole periods before it if the sound starts earlier. */

@@ -38,6 +38,8 @@ interface Findings {
   readonly undecodable: string[];
   orientation?: string | undefined;
   error?: string;
+  /** All streams have appeared, and none is the picture that was asked for. */
+  unlinked?: boolean;
 }
 
 function structureOf(caps: InstanceType<Gst['Caps']> | null): Structure {
@@ -57,6 +59,8 @@ function readBus(pipeline: Element, findings: Findings): void {
     const body = message.type === MessageType.ELEMENT ? message.getStructure() : null;
     if (body?.getName() === 'missing-plugin')
       findings.undecodable.push((body.getString('name') ?? 'unknown').replace(/ decoder$/, ''));
+    if (message.type === MessageType.WARNING)
+      findings.unlinked ||= message.parseWarning()[1]?.includes('delayed linking') ?? false;
     if (message.type === MessageType.ERROR) findings.error ??= message.parseError()[0].message;
   }
 }
@@ -104,12 +108,11 @@ function decode(path: string, picture?: Stream): Findings {
       findings.caps ??= structureOf(sample.getCaps());
       findings.frames.push({ time: Number(buffer.pts), flags: buffer.getFlags() });
     }
-    if (findings.streams.length === 0 || findings.frames.length === 1)
-      findings.streams = streamsOf(pipeline.getByName('file'));
-    findings.orientation ??= orientationAt(sink);
     readBus(pipeline, findings);
+    if (findings.frames.length <= 1) findings.streams = streamsOf(pipeline.getByName('file'));
+    findings.orientation ??= orientationAt(sink);
     const ended = sink.getStaticPad('sink')?.getStickyEvent(Gst.EventType.EOS, 0);
-    if (!sample && (findings.error !== undefined || ended)) break;
+    if (!sample && (findings.error !== undefined || findings.unlinked || ended)) break;
   }
   pipeline.setState(Gst.State.NULL);
   return findings;
