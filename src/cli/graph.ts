@@ -15,20 +15,19 @@ export function elementsOf(bin: Bin): Element[] {
     .reverse();
 }
 
-/** node-gtk runs a callback in a context of its own. A class that it first meets there has no methods. */
-function usable(pad: Pad): Pad {
-  return Object.setPrototypeOf(pad, loadGst().Pad.prototype) as Pad;
-}
-
 export function sourcePadsOf(element: Element | null): Pad[] {
+  // node-gtk runs a callback in a context of its own. A class that it first meets there gets no
+  // methods, so the class is fetched before, and the pads are given it after.
+  const { prototype } = loadGst().Pad;
   const pads: Pad[] = [];
   element?.foreachSrcPad((_, pad) => pads.push(pad) > 0);
-  return pads.map(usable);
+  return pads.map((pad) => Object.setPrototypeOf(pad, prototype) as Pad);
 }
 
+/** The peer's class may be one of those without methods. */
 export function peerOf(pad: Pad): Pad | null {
   const peer = pad.getPeer();
-  return peer && usable(peer);
+  return peer && (Object.setPrototypeOf(peer, loadGst().Pad.prototype) as Pad);
 }
 
 /** Ends the streams of the elements that would go on after the pipeline's EOS. */
