@@ -11,8 +11,9 @@ pipeline=(
   # The picture, in a window: one field at a time if it is interlaced, and with square pixels
   receiver.video
     ! videoconvert n-threads=0 qos=true
-    ! deinterlace
-    ! videoconvertscale n-threads=0 qos=true
+    ! deinterlace mode=auto-strict
+    ! videoconvert n-threads=0 qos=true
+    ! videoscale qos=true
     ! autovideosink
 
   # The sound

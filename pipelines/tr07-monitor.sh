@@ -15,8 +15,9 @@ if [ "$CODEC" != svt ]; then
     receiver.video
       ! jxsdec name=decoder n-threads=0
       ! videoconvert n-threads=0 qos=true
-      ! deinterlace
-      ! videoconvertscale n-threads=0 qos=true
+      ! deinterlace mode=auto-strict
+      ! videoconvert n-threads=0 qos=true
+      ! videoscale qos=true
       ! autovideosink
 
     # The sound
@@ -34,8 +35,9 @@ else
     receiver.video
       ! svtjpegxsdec name=decoder
       ! videoconvert n-threads=0 qos=true
-      ! deinterlace
-      ! videoconvertscale n-threads=0 qos=true
+      ! deinterlace mode=auto-strict
+      ! videoconvert n-threads=0 qos=true
+      ! videoscale qos=true
       ! autovideosink
 
     # The sound
