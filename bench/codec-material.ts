@@ -42,7 +42,7 @@ export function photographs(): string[] {
   return SHORT ? found.slice(0, 1) : found;
 }
 
-export const nameOf = (photograph: string): string => basename(photograph, '.png');
+export const nameOf = (photograph = 'noise'): string => basename(photograph, '.png');
 
 let files = 0;
 

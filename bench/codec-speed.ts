@@ -1,4 +1,5 @@
 /** The codec's time and memory: against SVT-JPEG-XS, on two cores, and as pictures grow. */
+import { readFileSync, truncateSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 
 import { MIB } from '../src/memory/layout.js';
@@ -21,6 +22,9 @@ import { rawNoise, type Material } from './material.js';
 /** Of 1080p: more than a cache holds. */
 const FRAMES = SHORT ? 8 : 16;
 
+/** In dB. Noise has 8 against any other noise. */
+const LEAST_PSNR = { photograph: 30, noise: 12 };
+
 /** Video, its codestreams, and what those decode to. */
 interface Stages {
   readonly raw: Material;
@@ -28,16 +32,36 @@ interface Stages {
   readonly decoded: Material;
 }
 
-async function stagesOf(raw: Material): Promise<Stages> {
+/** The PSNR in dB of two v210 files, from one sample in every few hundred. */
+function roughPsnr(original: Material, copy: Material): number {
+  const [a, b] = [readFileSync(original.location), readFileSync(copy.location)];
+  let squares = 0;
+  let count = 0;
+  for (let at = 0; at < a.length; at += 4 * 97, count++)
+    squares += ((a.readUInt16LE(at) & 0x3ff) - (b.readUInt16LE(at) & 0x3ff)) ** 2;
+  return 10 * Math.log10((1023 ** 2 * count) / squares);
+}
+
+/** Of a photograph, or else of noise. It fails unless the picture comes back. */
+async function stagesOf(
+  photograph: string | undefined,
+  height: number,
+  frames: number,
+): Promise<Stages> {
+  const raw = photograph ? await panAcross(photograph, height, frames) : rawNoise('v210', height);
+  truncateSync(raw.location, frames * raw.size);
   const coded = await encoded(raw);
-  return { raw, coded, decoded: await through(coded, `jxsdec ! ${V210}`, raw.caps) };
+  const decoded = await through(coded, `jxsdec ! ${V210}`, raw.caps);
+  const psnr = roughPsnr(raw, decoded);
+  if (psnr > (photograph ? LEAST_PSNR.photograph : LEAST_PSNR.noise))
+    return { raw, coded, decoded };
+  throw new Error(`At ${height}p the codec gave a PSNR of ${psnr.toFixed(1)} dB`);
 }
 
 /** The photographs and noise at 1080p, with their names. */
 async function* pictures(): AsyncGenerator<[string, Stages]> {
-  for (const photograph of photographs())
-    yield [nameOf(photograph), await stagesOf(await panAcross(photograph, 1080, FRAMES))];
-  yield ['noise', await stagesOf(rawNoise('v210', 1080))];
+  for (const photograph of [...photographs(), undefined])
+    yield [nameOf(photograph), await stagesOf(photograph, 1080, FRAMES)];
 }
 
 function encoding({ raw, coded }: Stages, elements: string): Work {
@@ -140,7 +164,7 @@ export async function onTwoCores(): Promise<void> {
 
 export async function asPicturesGrow(): Promise<void> {
   const [photograph] = photographs();
-  const row = printTable(`${photograph ? nameOf(photograph) : 'Noise'} at 3 bpp, on one core`, [
+  const row = printTable(`As pictures grow: ${nameOf(photograph)} at 3 bpp, on one core`, [
     'Element',
     'Size',
     'ms of CPU a frame',
@@ -154,10 +178,7 @@ export async function asPicturesGrow(): Promise<void> {
   for (const height of [1080, 2160, 4320]) {
     const pixels = (height / 1080) ** 2;
     // As many bytes at each size, so that the cache helps none of them more.
-    const frames = 16 / pixels;
-    const stages = await stagesOf(
-      photograph ? await panAcross(photograph, height, frames) : rawNoise('v210', height),
-    );
+    const stages = await stagesOf(photograph, height, 16 / pixels);
     const works = [encoding(stages, 'jxsenc'), decoding(stages, 'jxsdec')];
     const costs = await inTurn(works.map((work) => ({ ...work, oneCore: true })));
     costs.forEach((all, n) => {
