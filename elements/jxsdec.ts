@@ -17,6 +17,7 @@ export default defineElement({
   klass: 'Codec/Decoder/Video',
   description: 'Decodes JPEG XS video, and conceals lost slices with the last picture',
   rank: 64, // Marginal: svtjpegxsdec, where it is installed, stays the players' choice.
+  filter: true,
   finds: { caps: JPEG_XS_CAPS, extensions: 'jxs', pattern: '^\\xff\\x10\\xff\\x50', within: 4 },
 
   pads: {
