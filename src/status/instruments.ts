@@ -2,7 +2,6 @@
 import { ELEMENTS } from '../elements.js';
 import { counter, fault, gauge, type Stat, type Stats } from '../host/definition.js';
 import type { Fields } from '../host/structure.js';
-import { MAPPINGS } from '../pipeline/mapping.js';
 import { Pipeline, type Element, type Link } from '../pipeline/pipeline.js';
 import type { Role } from './status.js';
 
@@ -37,9 +36,7 @@ interface Instrument {
 /** Of a second sender or receiver, which records or replays, only the faults are of interest. */
 function statsOfHelper(factory: string): Stats | undefined {
   const stats = ELEMENTS.find(({ name }) => name === factory)?.stats ?? STOCK_STATS[factory];
-  const carries = Object.values(MAPPINGS).some(({ sender, receiver }) =>
-    [sender.name, receiver.name].includes(factory),
-  );
+  const carries = stats?.packets !== undefined;
   const named = Object.entries(stats ?? {})
     .filter(([, stat]) => !carries || stat.fault)
     .map(([field, stat]): [string, Stat] => [

@@ -36,7 +36,7 @@ export class Monitor {
   stats: Fields = {};
   /** When the first packet passed. */
   began: number | undefined;
-  problems: readonly problems.Problem[];
+  problems: readonly problems.Problem[] = [];
   flow: problems.Flow = 'awaited';
 
   private readonly paths: PathMeter;
@@ -53,7 +53,7 @@ export class Monitor {
     const { role, alarmAfter } = options;
     this.paths = new PathMeter(role);
     this.content = alarmAfter === undefined ? undefined : new ContentAlarms(alarmAfter);
-    this.problems = [problems.outage(role, 'awaited')];
+    this.report([problems.outage(role, 'awaited')]);
   }
 
   get healthy(): boolean {
@@ -91,10 +91,10 @@ export class Monitor {
     if (time - this.lastSample >= SAMPLE_INTERVAL) this.samplePaths(time, reading);
     this.stats = this.withEarlier(stats);
 
-    const wasFlowing = this.flow === 'flowing';
+    const afterOutage = this.flow !== 'flowing' && this.flow !== 'awaited';
     this.flow = this.flowAt(time, stats);
     const faults = faultsIn(this.definitions, this.stats);
-    this.spell.update(time, faults, wasFlowing && this.flow === 'flowing');
+    this.spell.update(time, faults, !afterOutage && this.flow === 'flowing');
     this.report(this.problemsAt(time));
   }
 

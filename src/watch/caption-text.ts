@@ -35,7 +35,8 @@ export class CaptionText {
   private lastControl = 0;
 
   get text(): string {
-    return this.written.trim();
+    const { written } = this;
+    return (written.length < LONGEST ? written : written.replace(/^\S{0,24} /, '… ')).trim();
   }
 
   /** Takes a packet of CEA-608 or CEA-708 captions. */

@@ -8,6 +8,11 @@ function key(level: string, text: string): HTMLElement {
   return levelled(make('span', '', text), level);
 }
 
+/** Where nothing is lost, nothing is drawn. */
+function onlyPeaks(values: readonly (number | null)[]): (number | null)[] {
+  return values.map((value, n) => (values.slice(Math.max(0, n - 1), n + 2).some(Boolean) ? value : null));
+}
+
 class PathCard {
   private readonly title = make('h2');
   private readonly legends = { rate: make('p', 'legend'), loss: make('p', 'legend') };
@@ -20,8 +25,8 @@ class PathCard {
     byId('paths').append(
       make('section', 'card path', title, legends.rate, rate, legends.loss, loss),
     );
-    this.rate = new Plot(rate, { height: 84, levels: ['info'], showsTime: false });
-    this.loss = new Plot(loss, { height: 100, levels: ['fault', 'warning'], showsTime: true });
+    this.rate = new Plot(rate, { height: 84, levels: ['info'], showsTime: false, logarithmic: false });
+    this.loss = new Plot(loss, { height: 100, levels: ['fault', 'warning'], showsTime: true, logarithmic: true });
   }
 
   showState({ name, address = '', up, rate, lost, repaired }: PathStatus, isAlone: boolean): void {
@@ -47,8 +52,8 @@ class PathCard {
     );
     this.loss.show(
       times,
-      values(({ lost, repaired }) => lost - repaired),
-      values(({ repaired }) => repaired),
+      onlyPeaks(values(({ lost, repaired }) => lost - repaired)),
+      onlyPeaks(values(({ repaired }) => repaired)),
     );
   }
 }

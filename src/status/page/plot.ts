@@ -16,17 +16,31 @@ function shorten(value: number): string {
   return `${Number((value / 1000 ** power).toPrecision(3))}${['', 'k', 'M', 'G'][power] ?? ''}`;
 }
 
+const LINEAR: UPlot.Scale = { range: (_, __, most) => [0, Math.max(1000, 1.15 * most)] };
+const LOGARITHMIC: UPlot.Scale = {
+  distr: 100 as UPlot.Scale.Distr,
+  fwd: (value) => Math.log10(1 + value),
+  bwd: (value) => 10 ** value - 1,
+  range: (_, __, most) => [0, 100 ** Math.max(1, Math.ceil(Math.log10(1 + most) / 2))],
+};
+const DECADES: UPlot.Axis = {
+  splits: (_, __, ___, most) => [0, 100, 1e4, 1e6].filter((value) => value <= most),
+  filter: (_, values) => values,
+};
+
 export interface PlotOptions {
   readonly height: number;
   /** The level, and so the colour, of each series. Later ones cover earlier ones. */
   readonly levels: readonly string[];
   readonly showsTime: boolean;
+  /** Then a few lost datagrams still show beside an outage. */
+  readonly logarithmic: boolean;
 }
 
 export class Plot {
   private readonly plot: UPlot;
 
-  constructor(parent: HTMLElement, { height, levels, showsTime }: PlotOptions) {
+  constructor(parent: HTMLElement, { height, levels, showsTime, logarithmic }: PlotOptions) {
     const grid = { stroke: colour('line'), width: 1 };
     const axis = {
       stroke: colour('dim'),
@@ -49,7 +63,7 @@ export class Plot {
       series: [{}, ...series],
       scales: {
         x: { range: (_, first, last) => [Math.min(first, last - SHORTEST_SPAN), last] },
-        y: { range: (_, __, most) => [0, Math.max(4, 1.15 * most)] },
+        y: logarithmic ? LOGARITHMIC : LINEAR,
       },
       axes: [
         {
@@ -61,7 +75,7 @@ export class Plot {
               showsTime ? new Date(1000 * time).toLocaleTimeString('en-GB') : '',
             ),
         },
-        { ...axis, size: 44, space: 22, values: (_, values) => values.map(shorten) },
+        { ...axis, ...(logarithmic ? DECADES : {}), size: 44, space: 22, values: (_, values) => values.map(shorten) },
       ],
     };
     this.plot = new uPlot(options, [[], ...levels.map(() => [])], parent);

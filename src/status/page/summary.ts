@@ -33,11 +33,11 @@ function factsOf(status: Status): [string, string][] {
   return [
     ['Format', format?.length ? format : '–'],
     ['Rate', formatBitRate(rate)],
-    ['Delay', delay && ancillary ? formatDelay(delay) : '–'],
+    ['Delay', delay && status.healthy ? formatDelay(delay) : '–'],
     ['Running', `${formatDuration(status.seconds)}, ${frames.toLocaleString('en')} frames`],
     ['Time code', timecode ?? absent],
     ['Captions', captions === '' ? 'Present, with no text in CC1' : (captions ?? absent)],
-    ['Data', ancillary?.length ? ancillary.join(', ') : absent],
+    ['Data', ancillary?.length ? ancillary.join('\n') : absent],
   ];
 }
 
