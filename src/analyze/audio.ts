@@ -38,6 +38,10 @@ export class AudioMonitor implements StreamMonitor {
 
   lose(): void {
     this.reader.lose();
+    this.restartTime();
+  }
+
+  restartTime(): void {
     this.nextPts = undefined;
   }
 

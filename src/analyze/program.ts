@@ -95,8 +95,9 @@ export class ProgramMonitor implements ProgramListener {
     this.choose(this.demux.programs.complete);
   }
 
-  pcr(): void {
-    // The transport monitor reads PCRs itself.
+  /** The transport monitor checks the PCRs themselves. */
+  pcr(_: number, discontinuity: boolean): void {
+    if (discontinuity) for (const { monitor } of this.monitors.values()) monitor.restartTime?.();
   }
 
   nameOf(pid: number): string {
@@ -172,6 +173,7 @@ export class ProgramMonitor implements ProgramListener {
     const continuous = streams.filter((stream) => /video|audio/.test(nameStream(stream)));
     this.transport.expect(continuous.map(({ pid }) => pid));
     this.transport.followPcr(map.pcrPid);
+    this.demux.pcrPid = map.pcrPid;
   }
 
   private nameInOthers(pid: number): string | undefined {

@@ -6,6 +6,8 @@ import type { StreamFacts } from './report.js';
 export interface StreamMonitor extends StreamReader {
   /** Takes its entry in each new PMT. */
   describe(stream: Stream): void;
+  /** A new time base begins, so the PTSs may jump. */
+  restartTime?(): void;
   facts(): StreamFacts;
   close(): void;
 }

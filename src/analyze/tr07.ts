@@ -94,6 +94,10 @@ export class Tr07Monitor implements StreamMonitor {
 
   lose(): void {
     this.close();
+    this.restartTime();
+  }
+
+  restartTime(): void {
     this.lastPts = undefined;
   }
 

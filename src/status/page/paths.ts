@@ -10,7 +10,9 @@ function key(level: string, text: string): HTMLElement {
 
 /** Where nothing is lost, nothing is drawn. */
 function onlyPeaks(values: readonly (number | null)[]): (number | null)[] {
-  return values.map((value, n) => (values.slice(Math.max(0, n - 1), n + 2).some(Boolean) ? value : null));
+  return values.map((value, n) =>
+    values.slice(Math.max(0, n - 1), n + 2).some(Boolean) ? value : null,
+  );
 }
 
 class PathCard {
@@ -25,8 +27,18 @@ class PathCard {
     byId('paths').append(
       make('section', 'card path', title, legends.rate, rate, legends.loss, loss),
     );
-    this.rate = new Plot(rate, { height: 84, levels: ['info'], showsTime: false, logarithmic: false });
-    this.loss = new Plot(loss, { height: 100, levels: ['fault', 'warning'], showsTime: true, logarithmic: true });
+    this.rate = new Plot(rate, {
+      height: 84,
+      levels: ['info'],
+      showsTime: false,
+      logarithmic: false,
+    });
+    this.loss = new Plot(loss, {
+      height: 100,
+      levels: ['fault', 'warning'],
+      showsTime: true,
+      logarithmic: true,
+    });
   }
 
   showState({ name, address = '', up, rate, lost, repaired }: PathStatus, isAlone: boolean): void {

@@ -18,7 +18,7 @@ function shorten(value: number): string {
 
 const LINEAR: UPlot.Scale = { range: (_, __, most) => [0, Math.max(1000, 1.15 * most)] };
 const LOGARITHMIC: UPlot.Scale = {
-  distr: 100 as UPlot.Scale.Distr,
+  distr: 100,
   fwd: (value) => Math.log10(1 + value),
   bwd: (value) => 10 ** value - 1,
   range: (_, __, most) => [0, 100 ** Math.max(1, Math.ceil(Math.log10(1 + most) / 2))],
@@ -75,7 +75,13 @@ export class Plot {
               showsTime ? new Date(1000 * time).toLocaleTimeString('en-GB') : '',
             ),
         },
-        { ...axis, ...(logarithmic ? DECADES : {}), size: 44, space: 22, values: (_, values) => values.map(shorten) },
+        {
+          ...axis,
+          ...(logarithmic ? DECADES : {}),
+          size: 44,
+          space: 22,
+          values: (_, values) => values.map(shorten),
+        },
       ],
     };
     this.plot = new uPlot(options, [[], ...levels.map(() => [])], parent);
