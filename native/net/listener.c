@@ -11,7 +11,7 @@
 
 typedef union {
   struct cmsghdr header;
-  guint8 room[CMSG_SPACE(sizeof(int))];
+  guint8 room[CMSG_SPACE(sizeof(int)) + CMSG_SPACE(sizeof(struct timespec))];
 } Control;
 
 void sdits_listener_init(SditsListener *self, GstElement *element) {
@@ -108,6 +108,7 @@ gboolean sdits_listener_open(SditsListener *self) {
 
   gint granted = sdits_size_buffer(element, fd, TRUE, sdits_int_property(element, "buffer-size"));
   gboolean gro = sdits_int_property(element, "gro") && sdits_set_option(fd, SOL_UDP, UDP_GRO, 1);
+  sdits_set_option(fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
   GST_OBJECT_LOCK(element);
   *self = (SditsListener){.element = element,
                           .senders = self->senders,
@@ -119,12 +120,17 @@ gboolean sdits_listener_open(SditsListener *self) {
   return TRUE;
 }
 
-static SditsMessage describe(struct msghdr *header, gsize size) {
-  struct cmsghdr *control = CMSG_FIRSTHDR(header);
+static SditsMessage describe(struct msghdr *header, gsize size, struct timespec now) {
   int stride = size;
-  if (control && control->cmsg_level == SOL_UDP && control->cmsg_type == UDP_GRO)
-    memcpy(&stride, CMSG_DATA(control), sizeof stride);
-  return (SditsMessage){size, stride};
+  struct timespec came = now;
+  for (struct cmsghdr *each = CMSG_FIRSTHDR(header); each; each = CMSG_NXTHDR(header, each)) {
+    if (each->cmsg_level == SOL_UDP && each->cmsg_type == UDP_GRO)
+      memcpy(&stride, CMSG_DATA(each), sizeof stride);
+    if (each->cmsg_level == SOL_SOCKET && each->cmsg_type == SCM_TIMESTAMPNS)
+      memcpy(&came, CMSG_DATA(each), sizeof came);
+  }
+  return (SditsMessage){size, stride,
+                        GST_CLOCK_DIFF(GST_TIMESPEC_TO_TIME(came), GST_TIMESPEC_TO_TIME(now))};
 }
 
 static guint datagrams_in(SditsMessage message) {
@@ -136,7 +142,7 @@ static guint datagrams_in_next(SditsListener *self) {
   Control control;
   struct msghdr header = {.msg_control = &control, .msg_controllen = sizeof control};
   gssize size = recvmsg(self->fd, &header, MSG_PEEK | MSG_TRUNC);
-  return size > 0 ? datagrams_in(describe(&header, size)) : 1;
+  return size > 0 ? datagrams_in(describe(&header, size, (struct timespec){0})) : 1;
 }
 
 /* The kernel counts a message that it drops as one, however many datagrams GRO has put in it. They
@@ -185,10 +191,12 @@ guint sdits_listener_read(SditsListener *self, struct iovec places[SDITS_MESSAGE
                                          .msg_controllen = sizeof(Control)};
   int count = recvmmsg(self->fd, headers, SDITS_MESSAGES, 0, NULL);
   if (count <= 0) return 0;
+  struct timespec now;
+  clock_gettime(CLOCK_REALTIME, &now);
 
   GST_OBJECT_LOCK(self->element);
   for (int i = 0; i < count; i++) {
-    messages[i] = describe(&headers[i].msg_hdr, headers[i].msg_len);
+    messages[i] = describe(&headers[i].msg_hdr, headers[i].msg_len, now);
     guint datagrams = datagrams_in(messages[i]);
     self->messages = MIN(self->messages + 1, MEAN_OVER);
     self->datagrams_in_message += (datagrams - self->datagrams_in_message) / self->messages;

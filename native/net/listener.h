@@ -12,6 +12,7 @@
 /* `size` is 0 for one that is not wanted. */
 typedef struct {
   gsize size, stride;
+  GstClockTimeDiff age; /* how long ago the kernel received it */
 } SditsMessage;
 
 typedef struct {

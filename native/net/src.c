@@ -20,6 +20,17 @@
 
 #define LONGEST_RUN (256 * 1024)
 
+/* The datagrams of a run share a time, so none is dated wrongly by more than this. */
+#define RUN_SPAN ((GstClockTimeDiff)(100 * GST_USECOND))
+
+/* In µs: the time between reads unless downstream says that it can wait, and how often it is asked.
+ */
+#define SHORT_INTERVAL 250
+#define ASKING_INTERVAL (100 * 1000)
+
+/* Between two reads, the socket's buffer must have room for this many bytes a µs: 40 Gbit/s. */
+#define FASTEST 5000
+
 #define PROP_STATS 1
 
 G_DECLARE_FINAL_TYPE(GstSt2022Src, sdits_udp_src, SDITS, UDP_SRC, GstPushSrc)
@@ -34,8 +45,9 @@ struct _GstSt2022Src {
   GstAllocator *allocator;
   GstBufferList *others; /* the rest of the last batch */
   guint64 timeout;
-  gint64 interval, next_read; /* µs */
-  gboolean dense;             /* datagrams come closer together than the interval */
+  GstClockTime last_time;
+  gint64 interval, next_read, next_asking; /* µs */
+  gboolean dense;                          /* datagrams come closer together than the interval */
 };
 
 G_DEFINE_TYPE(GstSt2022Src, sdits_udp_src, GST_TYPE_PUSH_SRC)
@@ -44,6 +56,8 @@ static gboolean start(GstBaseSrc *base) {
   GstSt2022Src *self = SDITS_UDP_SRC(base);
   g_object_get(self, "timeout", &self->timeout, NULL);
   self->interval = sdits_int_property(self, "batch-interval");
+  self->next_asking = self->interval < 0 ? 0 : G_MAXINT64;
+  self->last_time = 0;
   return sdits_listener_open(&self->listener);
 }
 
@@ -81,9 +95,24 @@ static gboolean wait_for_data(GstSt2022Src *self) {
   return fds[1].revents == 0;
 }
 
+/* A receiver that lets its input gather gains nothing from being given it more often. */
+static void choose_interval(GstSt2022Src *self) {
+  gint64 now = g_get_monotonic_time();
+  if (now < self->next_asking) return;
+  self->next_asking = now + ASKING_INTERVAL;
+
+  g_autoptr(GstQuery) query =
+      gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty("sdits-gather"));
+  gint gather = 0;
+  if (gst_pad_peer_query(GST_BASE_SRC_PAD(self), query))
+    gst_structure_get_int(gst_query_get_structure(query), "microseconds", &gather);
+  self->interval = MAX(SHORT_INTERVAL, MIN(gather, self->listener.granted / FASTEST));
+}
+
 /* Waking costs more than reading a datagram does, so it is done once for each batch: by the clock
  * while they come thick and fast, otherwise by the socket. */
 static gboolean wait_for_batch(GstSt2022Src *self) {
+  choose_interval(self);
   if (!self->dense) {
     if (!wait_for_data(self)) return FALSE;
     self->dense = g_get_monotonic_time() < self->next_read;
@@ -117,7 +146,8 @@ static GstBuffer *take_run(GstSt2022Src *self, const SditsMessage *messages, gui
     gst_buffer_set_size(run, size);
   } else {
     for (; *next < count && size % stride == 0 && messages[*next].size < LARGE_MESSAGE &&
-           size < LONGEST_RUN && messages[*next].stride == stride;
+           size < LONGEST_RUN && messages[*next].stride == stride &&
+           messages[first].age - messages[*next].age < RUN_SPAN;
          ++*next)
       size += messages[*next].size;
     run = gst_buffer_new_allocate(self->allocator, size, NULL);
@@ -141,9 +171,13 @@ static GstBufferList *read_batch(GstSt2022Src *self) {
   GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(self));
   gboolean whole = sdits_peer_takes_runs(GST_BASE_SRC_PAD(self));
   for (guint next = 0; next < count;) {
+    GstClockTimeDiff age = MAX(0, messages[next].age);
     GstBuffer *run = take_run(self, messages, count, &next);
     if (!run) continue;
-    run->pts = run->dts = now;
+    /* The kernel dates by the time of day, which may step. */
+    if (GST_CLOCK_TIME_IS_VALID(now))
+      run->pts = run->dts = self->last_time =
+          now - MIN(age, MAX(0, GST_CLOCK_DIFF(self->last_time, now)));
     if (whole)
       gst_buffer_list_insert(list, -1, run);
     else
@@ -242,8 +276,9 @@ static void sdits_udp_src_class_init(GstSt2022SrcClass *klass) {
       g_param_spec_uint64("timeout", NULL,
                           "Post GstUDPSrcTimeout after this many ns of silence (0 = never)", 0,
                           G_MAXUINT64, 0, flags),
-      g_param_spec_int("batch-interval", NULL, "Time between reads of a dense stream, in µs", 0,
-                       100000, 250, flags),
+      g_param_spec_int("batch-interval", NULL,
+                       "Time between reads of a dense stream, in µs (-1 = as downstream allows)",
+                       -1, 100000, -1, flags),
       g_param_spec_boolean("gro", NULL, "Use UDP receive offload where it works", TRUE, flags),
   };
   for (guint i = 0; i < G_N_ELEMENTS(specs); i++)
