@@ -12,6 +12,10 @@
 
 #define SHORT_WAIT ((GstClockTimeDiff)(3 * GST_MSECOND))
 
+/* A datagram that leaves this long after its time is counted, and one this long is warned of. */
+#define LATE ((GstClockTimeDiff)(100 * GST_MSECOND))
+#define FAR_TOO_LATE ((GstClockTimeDiff)GST_SECOND)
+
 #define MAX_GATHERED 1024
 
 #define PROP_STATS 1
@@ -22,8 +26,11 @@ struct _GstSt2022Sink {
   GstBaseSink parent;
   SditsTransmitter transmitter;
   guint burst;
-  GstBufferList *gathered; /* a list that is coming one buffer at a time */
-  gint64 allowed;          /* monotonic µs before which the next burst may not leave */
+  GstBufferList *gathered;   /* a list that is coming one buffer at a time */
+  gint64 allowed;            /* monotonic µs before which the next burst may not leave */
+  GstClockTimeDiff lateness; /* of what is being sent */
+  gboolean warned;
+  guint64 late; /* under the object lock */
 };
 
 G_DEFINE_TYPE(GstSt2022Sink, sdits_udp_sink, GST_TYPE_BASE_SINK)
@@ -37,12 +44,15 @@ static gboolean stop(GstBaseSink *base) {
 static gboolean start(GstBaseSink *base) {
   GstSt2022Sink *self = SDITS_UDP_SINK(base);
   self->burst = sdits_int_property(self, "burst");
+  self->warned = FALSE;
+  self->late = 0;
   return sdits_transmitter_open(&self->transmitter, GST_ELEMENT(base));
 }
 
 /* The system clock wakes twice in a short wait, to be precise to the microsecond. This sleeps
  * through it once, which leaves the base class nothing to wait for. */
 static void doze(GstBaseSink *base, GstClockTime pts) {
+  SDITS_UDP_SINK(base)->lateness = 0;
   if (!gst_base_sink_get_sync(base) || base->segment.format != GST_FORMAT_TIME ||
       GST_STATE(base) != GST_STATE_PLAYING)
     return;
@@ -52,6 +62,7 @@ static void doze(GstBaseSink *base, GstClockTime pts) {
 
   GstClockTimeDiff rest = GST_CLOCK_DIFF(now, due) + gst_base_sink_get_latency(base) +
                           gst_base_sink_get_ts_offset(base) - gst_base_sink_get_render_delay(base);
+  SDITS_UDP_SINK(base)->lateness = -rest;
   if (rest > 0 && rest < SHORT_WAIT) g_usleep(rest / GST_USECOND);
 }
 
@@ -72,6 +83,19 @@ static void limit_rate(GstSt2022Sink *self, GstClockTime duration) {
   self->allowed = MAX(self->allowed, now - spacing) + spacing;
 }
 
+static void count_late(GstSt2022Sink *self, guint count) {
+  GST_OBJECT_LOCK(self);
+  self->late += count;
+  GST_OBJECT_UNLOCK(self);
+  if (self->warned || self->lateness < FAR_TOO_LATE) return;
+  self->warned = TRUE;
+  GST_ELEMENT_WARNING(self, CORE, CLOCK,
+                      ("The stream leaves %" G_GINT64_FORMAT " ms late: its source or the link is "
+                       "slower than real time. Give it more CPU, or send a smaller format.",
+                       self->lateness / GST_MSECOND),
+                      (NULL));
+}
+
 /* Sends datagrams that leave evenly from the first buffer's time, one every `spacing`, in bursts
  * of equal size. The base class has waited for the first; this waits for the others. */
 static GstFlowReturn send_paced(GstSt2022Sink *self, struct iovec *datagrams, guint count,
@@ -80,6 +104,7 @@ static GstFlowReturn send_paced(GstSt2022Sink *self, struct iovec *datagrams, gu
   gboolean paced = gst_base_sink_get_sync(base) && base->segment.format == GST_FORMAT_TIME &&
                    GST_CLOCK_TIME_IS_VALID(pts);
   guint bursts = (count + self->burst - 1) / self->burst;
+  if (self->lateness > LATE) count_late(self, count);
 
   for (guint n = 0; n < bursts; n++) {
     guint first = (guint64)count * n / bursts, length = (guint64)count * (n + 1) / bursts - first;
@@ -177,6 +202,7 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
 
   GstStructure *stats = gst_base_sink_get_stats(GST_BASE_SINK(self));
   GST_OBJECT_LOCK(self);
+  gst_structure_set(stats, "sent-late", G_TYPE_UINT64, self->late, NULL);
   sdits_transmitter_add_stats(&self->transmitter, stats);
   GST_OBJECT_UNLOCK(self);
   g_value_take_boxed(value, stats);

@@ -1,10 +1,10 @@
 /** The sockets' counters, against what the kernel really did with the datagrams. */
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 
-import { rawVideo, run, start, until, words } from '../support/gst.js';
+import { rawVideo, run, sleep, start, until, words } from '../support/gst.js';
 import { canMakeHosts, ipOn, makeHosts, on } from '../support/hosts.js';
 import { Gst, pipelineOf, playToEnd, statsOf } from '../support/pipeline.js';
-import { freePort } from '../support/udp.js';
+import { freePort, listen } from '../support/udp.js';
 
 /** 0.2 s of datagrams, 19 to a burst. */
 const STREAM = `videotestsrc num-buffers=5 ! ${rawVideo('UYVY', 8, 8)} ! rdd37mux name=mux mux-rate=400000000 ! st2022sink name=sink caps=application/x-rtp`;
@@ -39,6 +39,36 @@ test.each([
   await until(() => statsOf(receiver, 'src').refused === 60 - taken);
   await until(() => statsOf(receiver, 'src').datagrams === taken);
   expect(statsOf(receiver, 'src')).toMatchObject({ bytes: 100 * taken, 'kernel-drops': 0 });
+});
+
+test('datagrams that leave long after their time are counted', async () => {
+  const send = async (offset) => {
+    const stream = `${STREAM} port=${await freePort()} ts-offset=${offset}`;
+    return statsOf(playToEnd(pipelineOf(stream)), 'sink');
+  };
+  const [late, timely] = [await send(-1e9), await send(1e9)];
+  expect(late['sent-late']).toBe(late.datagrams);
+  expect(timely['sent-late']).toBeLessThan(timely.datagrams);
+});
+
+test('a datagram is dated by its arrival, however late it is read', async () => {
+  const port = await freePort();
+  const receiver = pipelineOf(
+    `st2022src port=${port} ! identity sleep-time=100000 ! appsink name=out sync=false`,
+  );
+  receiver.setState(Gst.State.PLAYING);
+  const { socket } = await listen(await freePort());
+  const sending = [];
+  for (const size of [1, 2, 3]) {
+    const before = performance.now();
+    await new Promise((resolve) => socket.send(Buffer.alloc(size), port, '127.0.0.1', resolve));
+    sending.push([before, performance.now()]);
+    await sleep(20);
+  }
+  const times = sending.map(() => receiver.getByName('out').emit('pull-sample').getBuffer().pts);
+  const apart = Number(times[2] - times[1]) / 1e6;
+  expect(apart).toBeGreaterThan(sending[2][0] - sending[1][1] - 5);
+  expect(apart).toBeLessThan(sending[2][1] - sending[1][0] + 5);
 });
 
 describe.skipIf(!canMakeHosts)('between network namespaces', () => {
