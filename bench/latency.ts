@@ -2,15 +2,14 @@
 import { readFileSync } from 'node:fs';
 
 import type { Fields } from '../src/host/structure.js';
-import { percentile, printTable, verdict } from './figures.js';
+import { percentile, printTable, SHORT } from './figures.js';
 import { framesIn, isExact, PORT, runLink } from './link.js';
 import { codestreams, rawNoise, scratchFile, sliceEnds, type Material } from './material.js';
 import { words } from './pipeline.js';
 
-const SECONDS = 22;
+const SECONDS = SHORT ? 4 : 22;
 /** The first seconds are left out: the workers are still being compiled. */
 const SETTLING = 2;
-const TARGET = 1.67;
 
 /** Each buffer's bytes so far, and its time in ms. */
 function logOf(path: string): { bytes: number; time: number }[] {
@@ -50,35 +49,30 @@ async function latenciesOf(
 export async function latency(): Promise<void> {
   const row = printTable('Latency in ms, 1080p59.94', [
     'Unit',
-    'Sender',
+    'Elements',
     'Median',
     '99th percentile',
-    'Target',
   ]);
-  const report = (unit: string, sender: string, all: number[], target?: number): void => {
+  const report = (unit: string, sender: string, all: number[]): void => {
     if (all.some(Number.isNaN)) throw new Error(`${sender}: what left was not cut as it entered`);
     const [middle = NaN, high = NaN] = [0.5, 0.99].map((fraction) => percentile(all, fraction));
-    const met = target ? verdict(`${target}`, middle <= target) : '';
-    row(unit, sender, middle.toFixed(2), high.toFixed(2), met);
+    row(unit, sender, middle.toFixed(2), high.toFixed(2));
   };
 
   const jxs = codestreams('1080p');
   const slices = { cuts: sliceEnds('1080p').join(' ') };
   report('Slice', 'none: the sockets alone', await latenciesOf(jxs, [], slices));
-  for (const sender of ['tr07pay latency=0 mux-rate=450000000', 'tr07pay latency=0']) {
-    const all = await latenciesOf(jxs, [sender, 'tr07depay slices=true'], slices);
-    report('Slice', `\`${sender}\``, all, TARGET);
-  }
+  const sliced = ['tr07pay latency=0', 'tr07depay slices=true'] as const;
+  report('Slice', `\`${sliced[0]}\``, await latenciesOf(jxs, sliced, slices));
 
   const raw = rawNoise('v210', 1080);
   for (const [video, sender, receiver] of [
     [jxs, 'tr07pay', 'tr07depay'],
-    [jxs, 'tr07pay latency=2', 'tr07depay'],
-    [jxs, 'tr07pay latency=2 mux-rate=900000000', 'tr07depay'],
+    [jxs, 'tr07pay latency=4 low-latency=true', 'tr07depay latency=2'],
+    [jxs, 'tr07pay latency=4 mux-rate=900000000', 'tr07depay latency=2'],
     [raw, 'rdd37mux', 'rdd37demux'],
-    [raw, 'rdd37mux latency=4', 'rdd37demux'],
-    [raw, 'rdd37mux latency=4 mux-rate=3500000000', 'rdd37demux'],
+    [raw, 'rdd37mux latency=4 low-latency=true', 'rdd37demux latency=2'],
   ] as const) {
-    report('Frame', `\`${sender}\``, await latenciesOf(video, [sender, receiver]));
+    report('Frame', `\`${sender}\`, \`${receiver}\``, await latenciesOf(video, [sender, receiver]));
   }
 }

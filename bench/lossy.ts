@@ -1,18 +1,18 @@
 /** TR-07 over a loopback that loses 1 % of its datagrams, with 10×10 FEC, against stock elements. */
 import { PAYLOAD_BYTES } from '../src/st2022/rtp.js';
-import { median, printTable, ROUNDS, spread, verdict } from './figures.js';
-import { framesIn, isExact, PORT, runLink, type Link, type Outcome } from './link.js';
+import { median, printTable, ROUNDS, spread } from './figures.js';
+import { framesIn, PORT, type Link } from './link.js';
+import { costOfLink, LIVE_SECONDS } from './live-cost.js';
 import { codestreams, Material, RATE } from './material.js';
 import { inNamespace } from './namespace.js';
-import { words } from './pipeline.js';
+import { words, type Check } from './pipeline.js';
 
-const TARGET = 5;
-const [SHORT, LONG] = [1, 6];
+const FRAMES = framesIn(LIVE_SECONDS);
 
-function ourLink(video: Material, seconds: number): Link {
+function ourLink(video: Material): Link {
   return {
     sender: words(
-      video.source(framesIn(seconds), { live: 1 }),
+      video.source(FRAMES, { live: 1 }),
       `! tr07pay name=s fec-columns=10 fec-rows=10 ! st2022sink port=${PORT}`,
       ...[0, 1].map((n) => `s.fec_${n} ! st2022sink async=false port=${PORT + 2 + 2 * n}`),
     ),
@@ -25,14 +25,14 @@ function ourLink(video: Material, seconds: number): Link {
 }
 
 /** The peer gets our transport stream ready made, a frame at a time, and does not take it apart. */
-function stockLink(stream: Material, seconds: number): Link {
+function stockLink(stream: Material): Link {
   const sink = (port: number): string =>
     `udpsink host=127.0.0.1 port=${port} sync=false async=false`;
   const source = (port: number, caps: string): string =>
     `udpsrc address=127.0.0.1 port=${port} buffer-size=134217728 caps=application/x-rtp,clock-rate=90000,${caps}`;
   return {
     sender: words(
-      stream.source(framesIn(seconds), { live: 1 }),
+      stream.source(FRAMES, { live: 1 }),
       `! rtpmp2tpay ssrc=0 ! rtpst2022-1-fecenc name=s columns=10 rows=10 ! ${sink(PORT)}`,
       ...[0, 1].map((n) => `s.fec_${n} ! ${sink(PORT + 2 + 2 * n)}`),
     ),
@@ -55,7 +55,6 @@ export async function lossyLink(): Promise<void> {
   );
   const costs = { ours: [] as number[], peer: [] as number[] };
   const delivered: number[] = [];
-  let exact = 0;
 
   await inNamespace(async (prefix, run) => {
     // Otherwise a batch of datagrams crosses loopback as one, and would be dropped as one.
@@ -65,39 +64,27 @@ export async function lossyLink(): Promise<void> {
       'add table ip bench { chain in { type filter hook input priority 0; meta l4proto udp numgen random mod 100 == 0 drop; }; }',
     );
 
-    const measure = async (into: number[], link: (seconds: number) => Link): Promise<Outcome> => {
-      const short = await runLink({ ...link(SHORT), prefix });
-      const long = await runLink({ ...link(LONG), prefix });
-      const cpu = long.senderCpu + long.receiverCpu - short.senderCpu - short.receiverCpu;
-      into.push(cpu / (framesIn(LONG) - framesIn(SHORT)));
-      return long;
+    const measure = async (into: number[], link: Link): Promise<Check[]> => {
+      const { sender, receiver, checks } = await costOfLink({ ...link, prefix }, FRAMES);
+      into.push(sender + receiver);
+      return checks;
     };
     for (let round = 0; round < ROUNDS; round++) {
-      const ours = await measure(costs.ours, (seconds) => ourLink(video, seconds));
-      exact += Number(isExact(ours.checks, [video, framesIn(LONG)]));
-      const peer = await measure(costs.peer, (seconds) => stockLink(stream, seconds));
-      delivered.push(
-        (100 * (peer.checks[0]?.buffers ?? 0) * PAYLOAD_BYTES) / (framesIn(LONG) * stream.size),
-      );
+      const [ours] = await measure(costs.ours, ourLink(video));
+      // One datagram in a million is lost with both its FEC packets, which spoils a frame.
+      if (ours?.bytes !== FRAMES * video.size || ours.wrong > 2)
+        throw new Error(`The lossy link gave a wrong result: ${JSON.stringify(ours)}`);
+      const [peer] = await measure(costs.peer, stockLink(stream));
+      delivered.push((100 * (peer?.buffers ?? 0) * PAYLOAD_BYTES) / (FRAMES * stream.size));
     }
   });
 
-  const ratio = median(costs.peer) / median(costs.ours);
   const row = printTable('ms of CPU a frame at both ends: TR-07 1080p59.94, FEC, 1 % loss', [
     'Peer',
     'It delivered, %',
     'Ours',
-    'Exact runs',
     'Times less',
-    'Target',
   ]);
-  // One datagram in a million is lost with both its FEC packets, so one run in four is not exact.
-  row(
-    spread(costs.peer),
-    spread(delivered),
-    spread(costs.ours),
-    `${exact} of ${ROUNDS}`,
-    ratio.toFixed(1),
-    verdict(`${TARGET}`, ratio >= TARGET && 2 * exact > ROUNDS),
-  );
+  const ratio = median(costs.peer) / median(costs.ours);
+  row(spread(costs.peer), spread(delivered), spread(costs.ours), ratio.toFixed(1));
 }

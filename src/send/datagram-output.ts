@@ -33,7 +33,7 @@ const TS_CAPS = new Structure('video/mpegts', {
 });
 
 /** Stock sinks send a buffer list all at once, so a list spans no more than this. */
-const LIST_DURATION = MILLISECOND / 2;
+export const LIST_DURATION = MILLISECOND / 2;
 const LARGE_BUFFER_PACKETS = 8192;
 
 /** The multiplexer fills this many datagrams in one go, in a band that stays in cache. */
