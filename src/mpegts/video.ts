@@ -24,7 +24,7 @@ export interface OutgoingFrame extends VideoPackets {
   readonly metas: readonly Meta[];
   /** False while parts of it are still to arrive. */
   readonly complete: boolean;
-  /** Comes before the first `write`. */
+  /** Comes before the first `write`. Once the frame is complete, it may be sent again. */
   begin(pts: number): void;
   release(): void;
 }

@@ -1,21 +1,14 @@
 /** The receiver's sink pads: tells RTP from plain transport stream, and turns either into packets. */
 import type { Host, InputBuffer, Run } from '../host/processor.js';
-import { Block, heap, view } from '../memory/heap.js';
-import { kernels } from '../memory/kernels.js';
+import { heap, view } from '../memory/heap.js';
 import type { Demultiplexer } from '../mpegts/demultiplexer.js';
 import { PACKET_SIZE, SYNC_BYTE } from '../mpegts/packet.js';
 import { PacketSync } from '../mpegts/sync.js';
-import { RtpReceiver, type RtpSink } from '../st2022/rtp-receiver.js';
-import {
-  DATAGRAM_SIZE,
-  packetsIn,
-  PACKETS_PER_DATAGRAM,
-  PAYLOAD_BYTES,
-  payloadStart,
-  RTP_HEADER_SIZE,
-} from '../st2022/rtp.js';
+import { RtpReceiver } from '../st2022/rtp-receiver.js';
+import { packetsIn } from '../st2022/rtp.js';
 import { MAX_DEPTH } from '../st2022/window.js';
 import { MILLISECOND } from '../time.js';
+import { PayloadReader } from './payload-reader.js';
 import type { ProgramClock } from './program-clock.js';
 import { prefixed, type NetworkStats, type PathStats } from './receiver-definition.js';
 import { RateMeter } from './rate-meter.js';
@@ -31,24 +24,21 @@ const STORED_FEC_LEAD = 1024;
 /** Live datagrams that cannot continue a transport stream are strays, until this many in a row. */
 const STRAYS_IN_A_ROW = 8;
 
-/** The payloads of this many datagrams are put together, to be read in one go. */
-const BAND = 9;
-
 function isAllPackets(address: number, size: number): boolean {
   for (let at = address; at < address + size; at += PACKET_SIZE)
     if (heap[at] !== SYNC_BYTE) return false;
   return true;
 }
 
-export class NetworkInput implements RtpSink {
+export class NetworkInput {
   bytes = 0;
   /** When input that was part of the stream last came. */
   lastHeard = -Infinity;
 
   private readonly sync: PacketSync;
-  private readonly band = Block.allocate(BAND * PAYLOAD_BYTES);
-  private readonly options = { live: false, latency: 0, depth: 0, fec: false };
-  private readonly rtp = new RtpReceiver(this.options, this);
+  private readonly payloads: PayloadReader;
+  private readonly options = { live: false, latency: 0, depth: 0, fec: false, alone: false };
+  private readonly rtp: RtpReceiver;
   private readonly meters = [new RateMeter(), new RateMeter()] as const;
   private readonly total = new RateMeter();
   private readonly pads = new Set<string>();
@@ -61,9 +51,11 @@ export class NetworkInput implements RtpSink {
     private readonly latency: number,
     private readonly demux: Demultiplexer,
     private readonly clock: ProgramClock,
-    readonly restart: () => void,
+    restart: () => void,
   ) {
     this.sync = new PacketSync(demux);
+    this.payloads = new PayloadReader(demux, clock, this.total, restart);
+    this.rtp = new RtpReceiver(this.options, this.payloads);
   }
 
   setPad(pad: string, present: boolean): void {
@@ -114,16 +106,6 @@ export class NetworkInput implements RtpSink {
     return count;
   }
 
-  datagram(datagram: Uint8Array, arrival: number): void {
-    this.clock.arrival = arrival;
-    this.total.add(datagram.length);
-    this.demux.packets(datagram.byteOffset + payloadStart(datagram), packetsIn(datagram));
-  }
-
-  missing(datagrams: number): void {
-    this.demux.missing(datagrams * PACKETS_PER_DATAGRAM);
-  }
-
   wants(pad: string): boolean {
     const { rtp } = this;
     if (this.host.live) return true;
@@ -135,18 +117,21 @@ export class NetworkInput implements RtpSink {
   advance(): void {
     const { host } = this;
     host.wakeAt(this.rtp.advance(host.now));
+    this.payloads.flush();
     if (host.live) for (const meter of [...this.meters, this.total]) meter.update(host.now);
   }
 
   /** Gives all that it holds. What comes next may be of either kind. */
   drain(): void {
     this.rtp.drain(this.host.now);
+    this.payloads.flush();
     this.sync.reset();
     this.carriage = undefined;
   }
 
   reset(): void {
     this.rtp.reset();
+    this.payloads.clear();
     this.drain();
   }
 
@@ -186,7 +171,7 @@ export class NetworkInput implements RtpSink {
   close(): void {
     this.rtp.close();
     this.sync.close();
-    this.band.release();
+    this.payloads.close();
   }
 
   private configure(): void {
@@ -196,23 +181,14 @@ export class NetworkInput implements RtpSink {
       latency: live ? this.latency : Math.max(this.latency, PATIENCE),
       depth: live || this.pads.size > 1 ? MAX_DEPTH : STORED_DEPTH,
       fec: [...this.pads].some((pad) => pad.startsWith('fec')),
+      alone: this.pads.size === 1,
     });
   }
 
   private pushRtpRun(index: 0 | 1, run: Run): number {
-    const { rtp, band } = this;
-    const { now } = this.host;
-    const count = rtp.passRun(rtp.paths[index], run, now);
+    const { rtp } = this;
+    const count = rtp.mediaRun(rtp.paths[index], run, this.host.now);
     this.lastHeard = rtp.lastHeard;
-    this.total.add(count * DATAGRAM_SIZE);
-
-    for (let n = 0; n < count; n += BAND) {
-      const some = Math.min(BAND, count - n);
-      const from = run.address + n * DATAGRAM_SIZE + RTP_HEADER_SIZE;
-      kernels.copySevens(band.address, PAYLOAD_BYTES, from, DATAGRAM_SIZE, some);
-      this.clock.arrival = (run.time ?? now) + n * (run.duration ?? 0);
-      this.demux.packets(band.address, some * PACKETS_PER_DATAGRAM);
-    }
     return count;
   }
 

@@ -44,7 +44,8 @@ const WARNINGS = {
     `The source's timestamps stepped ${way(step)}. Picture, sound and data follow together.`,
   'timeline-delays': (pad: string, delay: number) =>
     `Input on ${pad} arrives ${ms(delay)} later than upstream says it will. Some was dropped, and ` +
-    'picture, sound and data now all leave that much later. Raise `latency` by that much.',
+    'picture, sound and data now all leave that much later. Raise `latency` by that much. If ' +
+    '`timeline-delays` goes on rising, the source or the encoder is too slow: give it more CPU.',
   'timestamps-stray': (pad: string, error: number) =>
     `A lone timestamp on ${pad} jumps ${way(error)}, and is ignored.`,
   'pads-detached': (pad: string) =>

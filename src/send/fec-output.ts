@@ -4,7 +4,7 @@ import { Structure } from '../host/structure.js';
 import { Block, heap, view } from '../memory/heap.js';
 import { FEC_PACKET_SIZE, FecEncoder } from '../st2022/fec-encoder.js';
 import { FEC_PAYLOAD_TYPE } from '../st2022/fec.js';
-import { MILLISECOND } from '../time.js';
+import { clamp, MILLISECOND } from '../time.js';
 import type { Timeline } from './timeline/timeline.js';
 
 const FEC_CAPS = new Structure('application/x-rtp', {
@@ -14,9 +14,12 @@ const FEC_CAPS = new Structure('application/x-rtp', {
   payload: FEC_PAYLOAD_TYPE,
 });
 
-/** Packets leave in lists of up to this many, none of which waits longer than this. */
+/**
+ * Packets leave in lists of up to this many, which is less than the media's bursts. None waits for
+ * longer than a fifth of `latency`, within these limits: each list wakes a thread at both ends.
+ */
 const LIST_LENGTH = 16;
-const LIST_DURATION = MILLISECOND;
+const LIST_DURATION = [MILLISECOND, 4 * MILLISECOND] as const;
 
 class FecPad {
   private list: { block: Block; count: number; since: number } | undefined;
@@ -68,6 +71,7 @@ class FecPad {
 export class FecOutput {
   private readonly pads: Map<number, FecPad>;
   private readonly encoder: FecEncoder;
+  private readonly listDuration: number;
   private time = 0;
 
   constructor(
@@ -77,6 +81,7 @@ export class FecOutput {
     rows: number,
     directions: readonly number[],
   ) {
+    this.listDuration = clamp(timeline.latency / 5, ...LIST_DURATION);
     this.pads = new Map(
       directions.map((direction) => [direction, new FecPad(host, timeline, `fec_${direction}`)]),
     );
@@ -97,7 +102,7 @@ export class FecOutput {
 
   /** The media has been sent up to this time. */
   sentUntil(time: number): void {
-    for (const pad of this.pads.values()) pad.push(time, LIST_DURATION);
+    for (const pad of this.pads.values()) pad.push(time, this.listDuration);
   }
 
   drain(time: number): void {

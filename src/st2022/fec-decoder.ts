@@ -3,14 +3,14 @@
  * leave the group across it lacking one in turn, and so on until nothing more can be mended.
  * Groups that lack nothing, as nearly all do, cost no XOR.
  */
-import { setU16, setU32, u32, u8 } from '../bytes.js';
+import { setU16, setU32, u8 } from '../bytes.js';
 import { heap, view } from '../memory/heap.js';
 import { kernels } from '../memory/kernels.js';
 import { unwrap } from '../time.js';
 import { FEC_HEADER_SIZE, readFecHeader, readParity } from './fec.js';
 import { packetsIn, RTP_HEADER_SIZE, sequenceOf, timestampOf } from './rtp.js';
 import { LAP, type SequenceSpace } from './sequence.js';
-import { SLOT_SIZE, type Window } from './window.js';
+import { checkWordOf, SLOT_SIZE, type Window } from './window.js';
 
 /** The most datagrams that one group may span, and the most groups held. */
 export const MAX_SPAN = 8192;
@@ -147,15 +147,12 @@ export class FecDecoder {
     });
   }
 
-  /** Compares a whole group with its parity: the timestamps, and two words of the payload. */
+  /** Compares a whole group with its parity. */
   private verify({ first, last, offset, source, number }: Span, parity: number): void {
-    const agrees = (word: number): boolean => {
-      let sum = u32(heap, parity + 4 * word) | 0;
-      for (let sequence = first; sequence <= last; sequence += offset)
-        sum ^= u32(heap, this.window.addressOf(sequence) + 4 * word);
-      return sum === 0;
-    };
-    source.trusted = agrees(1) && agrees(3) && agrees(40);
+    let sum = checkWordOf(parity);
+    for (let sequence = first; sequence <= last; sequence += offset)
+      sum ^= this.window.checkWordOf(sequence);
+    source.trusted = sum === 0;
     if (source.trusted) source.highest = number;
   }
 
@@ -205,12 +202,12 @@ export class FecDecoder {
     const lost = this.missingIn(first, last, offset);
     if (lost === undefined || this.missingIn(lost + offset, last, offset) !== undefined) return;
 
+    const { window } = this;
     let length = lengths;
     for (let sequence = first; sequence <= last; sequence += offset) {
-      const datagram = this.window.get(sequence);
-      if (!datagram) continue;
-      kernels.xorInto(parity, datagram.byteOffset, datagram.length);
-      length ^= datagram.length - RTP_HEADER_SIZE;
+      if (sequence === lost) continue;
+      kernels.xorInto(parity, window.addressOf(sequence), window.sizeOf(sequence));
+      length ^= window.sizeOf(sequence) - RTP_HEADER_SIZE;
     }
     heap[parity] = 0x80 | ((heap[parity] ?? 0) & 0x3f);
     setU16(heap, parity + 2, lost & 0xffff);

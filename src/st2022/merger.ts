@@ -3,12 +3,20 @@
  * A datagram that is next in line passes straight through; only those behind a hole wait.
  */
 import type { Run } from '../host/processor.js';
-import { heap } from '../memory/heap.js';
+import { heap, view } from '../memory/heap.js';
 import { PAT_PID, pidOf, PTS_TICK } from '../mpegts/packet.js';
 import { MILLISECOND } from '../time.js';
 import { FecDecoder } from './fec-decoder.js';
 import type { Path } from './path.js';
-import { DATAGRAM_SIZE, isPlainly, payloadStart, sequenceOf, ssrcOf, timestampOf } from './rtp.js';
+import {
+  DATAGRAM_SIZE,
+  isBare,
+  isPlainly,
+  payloadStart,
+  sequenceOf,
+  ssrcOf,
+  timestampOf,
+} from './rtp.js';
 import { SequenceSpace } from './sequence.js';
 import { MAX_DEPTH, WINDOW, type Window } from './window.js';
 
@@ -23,6 +31,9 @@ const SMALL_HOLE = 64;
 /** In ticks. A timestamp further ahead might belong to another lap of the sequence numbers. */
 const SMALL_STEP = (5 * MILLISECOND) / PTS_TICK;
 
+/** A lone path is not reordered by more datagrams than this, which bounds the wait at the start. */
+const LONE_OPENING = 1024;
+
 /** Its owner may change these at any time. */
 export interface MergerOptions {
   readonly live: boolean;
@@ -31,11 +42,15 @@ export interface MergerOptions {
   readonly depth: number;
   /** Whether FEC may come, for which datagrams must be kept a while. */
   readonly fec: boolean;
+  /** There is one path and no FEC, so only reordering can bring an earlier datagram. */
+  readonly alone?: boolean;
 }
 
 export interface MergerSink {
-  /** In the heap. */
+  /** In the heap, and valid during the call. */
   datagram(datagram: Uint8Array, arrival: number): void;
+  /** A cheaper way in for the usual datagram: a bare header, and seven packets. */
+  usualDatagram?(address: number, arrival: number): void;
   missing(datagrams: number): void;
 }
 
@@ -115,39 +130,42 @@ export class Merger {
     return true;
   }
 
-  /** The fast path of `push`, while nothing is held or has to be kept. It gives the sink nothing. */
-  passRun(path: Path, { address, stride, count, time = this.now, duration = 0 }: Run): number {
-    const { space, window, next, ssrc } = this;
-    const clear = this.openUntil === undefined && !this.options.fec && next === space.highest + 1;
-    if (!clear || stride !== DATAGRAM_SIZE) return 0;
+  /** The fast path of `push`, for datagrams that follow the highest. Returns how many it took. */
+  pushRun(path: Path, { address, stride, count, time = this.now, duration = 0 }: Run): number {
+    const { space, window, ssrc, now } = this;
+    const first = space.highest + 1;
+    const fits = stride === DATAGRAM_SIZE && first + count - this.next <= MAX_DEPTH;
+    if (this.openUntil !== undefined || !fits) return 0;
 
-    let passed = 0;
+    const inOrder = first === this.next;
+    const kept = !inOrder || this.options.fec;
+    let taken = 0;
     let ticks = 0;
     for (
       let at = address;
-      passed < count && isPlainly(heap, at, ssrc, next + passed);
+      taken < count && isPlainly(heap, at, ssrc, first + taken);
       at += stride
     ) {
+      const sequence = first + taken;
       const timestamp = timestampOf(heap, at);
       const ahead = space.ticksAhead(timestamp);
-      if (
-        ahead < ticks ||
-        ahead > SMALL_STEP ||
-        window.note(next + passed, timestamp, path.way) !== 0
-      )
+      if (ahead < ticks || ahead > SMALL_STEP || window.note(sequence, timestamp, path.way) !== 0)
         break;
       ticks = ahead;
-      path.count(next + passed, space.timestamp + ticks, time + passed * duration, false);
-      passed++;
+      const arrival = time + taken++ * duration;
+      path.count(sequence, space.timestamp + ticks, arrival, false);
+      if (kept) this.keep(sequence, at, stride, arrival);
     }
-    if (passed === 0) return 0;
+    if (taken === 0) return 0;
 
-    this.next += passed;
-    space.advance(this.next - 1, ticks);
-    this.highestArrival = time + (passed - 1) * duration;
-    this.lastInOrder = this.now;
+    space.advance(first + taken - 1, ticks);
+    this.highestArrival = time + (taken - 1) * duration;
+    if (!inOrder) return taken;
+    for (let n = 0; n < taken; n++) this.give(address + n * stride, stride, time + n * duration);
+    this.next += taken;
+    this.lastInOrder = now;
     this.release();
-    return passed;
+    return taken;
   }
 
   /** Mends and gives what it can. Returns when it must next be called. */
@@ -156,8 +174,8 @@ export class Merger {
     this.fec.mend(this.space.highest);
 
     if (this.openUntil !== undefined) {
-      if (this.now < this.openUntil && this.space.highest - this.next < depth)
-        return this.openUntil;
+      const most = this.options.alone ? Math.min(depth, LONE_OPENING) : depth;
+      if (this.now < this.openUntil && this.space.highest - this.next < most) return this.openUntil;
       this.openUntil = undefined;
     }
     this.release();
@@ -214,16 +232,13 @@ export class Merger {
     const open = this.openUntil !== undefined;
     if (open && sequence < this.next) this.next = this.kept = sequence;
     const inOrder = sequence === this.next && !open;
-    if (sequence >= this.kept && (!inOrder || this.options.fec)) {
-      this.window.store(sequence, datagram, arrival, this.now);
-      this.fec.arrived(sequence);
-      this.afterHole = Math.min(this.afterHole, Math.max(sequence, this.next));
-    }
+    if (sequence >= this.kept && (!inOrder || this.options.fec))
+      this.keep(sequence, datagram.byteOffset, datagram.length, arrival);
 
     if (inOrder) {
       this.lastInOrder = this.now;
       this.next++;
-      this.sink.datagram(datagram, arrival);
+      this.give(datagram.byteOffset, datagram.length, arrival);
       this.release();
     } else if (
       open &&
@@ -236,10 +251,24 @@ export class Merger {
     }
   }
 
+  private give(address: number, size: number, arrival: number): void {
+    const { sink } = this;
+    if (sink.usualDatagram && size === DATAGRAM_SIZE && isBare(heap, address))
+      sink.usualDatagram(address, arrival);
+    else sink.datagram(view(address, size), arrival);
+  }
+
+  private keep(sequence: number, address: number, size: number, arrival: number): void {
+    this.window.store(sequence, address, size, arrival, this.now);
+    this.fec.arrived(sequence);
+    this.afterHole = Math.min(this.afterHole, Math.max(sequence, this.next));
+  }
+
   /** Gives the datagrams that are now in line, and lets go of those that FEC no longer needs. */
   private release(): void {
-    for (let datagram; (datagram = this.window.get(this.next));)
-      this.sink.datagram(datagram, this.window.arrivalOf(this.next++));
+    const { window } = this;
+    for (let next; window.has((next = this.next)); this.next++)
+      this.give(window.addressOf(next), window.sizeOf(next), window.arrivalOf(next));
 
     const oldest = this.options.fec ? this.next - this.fec.span : this.next;
     this.dropBefore(oldest);

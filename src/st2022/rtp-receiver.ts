@@ -77,12 +77,12 @@ export class RtpReceiver {
     if (!this.options.live && this.candidates.size > 0) this.forgetCandidates(() => true);
   }
 
-  /** Returns how many datagrams at the front are next in line. The caller reads those itself. */
-  passRun(path: Path, run: Run, now: number): number {
+  /** Does what `media` would, for the datagrams at the front that simply continue the stream. */
+  mediaRun(path: Path, run: Run, now: number): number {
     const { merger } = this;
     if (!merger || (!this.options.live && this.candidates.size > 0)) return 0;
     merger.now = now;
-    const count = merger.passRun(path, run);
+    const count = merger.pushRun(path, run);
     if (count > 0) this.lastHeard = now;
     return count;
   }

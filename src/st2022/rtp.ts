@@ -52,10 +52,15 @@ export function packetsIn(datagram: Uint8Array): number {
   return fits ? size / PACKET_SIZE : 0;
 }
 
+/** Whether it has no padding, extension or CSRCs. */
+export function isBare(bytes: Uint8Array, at: number): boolean {
+  return bytes[at] === 0x80;
+}
+
 /** Whether a datagram of DATAGRAM_SIZE bytes is this one of this stream, with a bare header. */
 export function isPlainly(bytes: Uint8Array, at: number, ssrc: number, sequence: number): boolean {
   return (
-    bytes[at] === 0x80 &&
+    isBare(bytes, at) &&
     u16(bytes, at + 2) === (sequence & 0xffff) &&
     u32(bytes, at + 8) === ssrc &&
     bytes[at + RTP_HEADER_SIZE] === SYNC_BYTE

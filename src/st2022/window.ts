@@ -1,4 +1,5 @@
 /** The datagrams that a receiver holds, by extended sequence number. */
+import { u32 } from '../bytes.js';
 import { Block, heap, view } from '../memory/heap.js';
 
 /** Class C's 150 ms at RDD 37 2160p59.94 are 148,000 datagrams. */
@@ -35,6 +36,18 @@ export class SlotPool {
   }
 }
 
+/**
+ * Of the timestamp and two words of the payload. That of an XOR of datagrams is the XOR of theirs,
+ * so FEC can be checked without going back to their bytes.
+ */
+export function checkWordOf(address: number): number {
+  const header = u32(heap, address + 12);
+  const body = u32(heap, address + 160);
+  return (
+    u32(heap, address + 4) ^ ((header << 11) | (header >>> 21)) ^ ((body << 22) | (body >>> 10))
+  );
+}
+
 /** An extended sequence number can exceed 32 bits; its low bits are exact all the same. */
 function indexOf(sequence: number): number {
   return sequence & (WINDOW - 1);
@@ -49,6 +62,7 @@ export class Window {
   private readonly slots = new Int32Array(WINDOW);
   private readonly sizes = new Uint16Array(WINDOW);
   private readonly timestamps = new Uint32Array(WINDOW);
+  private readonly checkWords = new Int32Array(WINDOW);
   /** When it reached the machine, and when it reached us. */
   private readonly arrivals = new Float64Array(WINDOW);
   private readonly noticed = new Float64Array(WINDOW);
@@ -72,13 +86,14 @@ export class Window {
   }
 
   /** Keeps a copy of a datagram that has been noted, padded with zeros to a multiple of 16 bytes. */
-  store(sequence: number, datagram: Uint8Array, arrival: number, now: number): void {
-    if (datagram.length > SLOT_SIZE) return;
+  store(sequence: number, address: number, size: number, arrival: number, now: number): void {
+    if (size > SLOT_SIZE) return;
     const index = indexOf(sequence);
     const slot = (this.slots[index] ||= this.pool.take());
-    heap.set(datagram, slot);
-    for (let at = datagram.length; at % 16 !== 0; at++) heap[slot + at] = 0;
-    this.sizes[index] = datagram.length;
+    heap.copyWithin(slot, address, address + size);
+    for (let at = size; at % 16 !== 0; at++) heap[slot + at] = 0;
+    this.sizes[index] = size;
+    this.checkWords[index] = checkWordOf(slot);
     this.arrivals[index] = arrival;
     this.noticed[index] = now;
   }
@@ -96,6 +111,14 @@ export class Window {
   /** Of a datagram that it has. */
   addressOf(sequence: number): number {
     return this.slots[indexOf(sequence)] ?? 0;
+  }
+
+  sizeOf(sequence: number): number {
+    return this.sizes[indexOf(sequence)] ?? 0;
+  }
+
+  checkWordOf(sequence: number): number {
+    return this.checkWords[indexOf(sequence)] ?? 0;
   }
 
   arrivalOf(sequence: number): number {

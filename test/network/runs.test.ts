@@ -8,13 +8,14 @@ const MS = 1e6;
 const SIZE = 128 * 1024;
 
 function sent(mapping, carriage) {
-  const options = carriage === 'rtp' ? AS_RTP : { filters: { src: 'video/mpegts' } };
-  const sender = collect(mapping.sender, { 'seqnum-offset': 65_400, ssrc: 7 }, options);
+  const options = carriage === 'ts' ? { filters: { src: 'video/mpegts' } } : AS_RTP;
+  const fec = carriage === 'fec' ? { 'fec-columns': 5, 'fec-rows': 5 } : {};
+  const sender = collect(mapping.sender, { 'seqnum-offset': 65_400, ssrc: 7, ...fec }, options);
   sender.runner.setCaps('video', mapping.caps('50/1', SIZE));
   for (const n of range(6))
     sender.runner.push('video', mapping.frame(n, SIZE), { time: n * 20 * MS });
   sender.runner.end();
-  return sender.on('src');
+  return { datagrams: sender.on('src'), fec: [...sender.on('fec_0'), ...sender.on('fec_1')] };
 }
 
 /** Runs of datagrams, a few of them lost, repeated, swapped, damaged or on the other path. */
@@ -39,13 +40,13 @@ function runsOf(datagrams, seed, trouble) {
 }
 
 const CASES = MAPPINGS.flatMap((mapping) =>
-  ['rtp', 'ts'].map((carriage) => ({ name: mapping.name, mapping, carriage })),
+  ['rtp', 'fec', 'ts'].map((carriage) => ({ name: mapping.name, mapping, carriage })),
 );
 
 test.each(CASES)('$name, $carriage: runs are read as single datagrams are', (kind) => {
   const { mapping, carriage } = kind;
-  const datagrams = sent(mapping, carriage);
-  let passed = 0;
+  const { datagrams, fec } = sent(mapping, carriage);
+  let [passed, recovered] = [0, 0];
 
   const receive = (runs, live, fast) => {
     const create = (...args) => {
@@ -59,12 +60,17 @@ test.each(CASES)('$name, $carriage: runs are read as single datagrams are', (kin
       return processor;
     };
     const { runner, on } = collect({ ...mapping.receiver, create }, { latency: 5 }, { live });
-    for (const { pad, data, time } of runs) {
+    for (const { pad } of fec) runner.addPad(pad);
+    for (const { pad, data, time } of [...runs, ...fec].sort((a, b) => a.time - b.time)) {
       runner.advanceTo(time);
-      runner.push(pad, data, { time, stride: datagrams[0].data.length });
+      runner.push(pad, data, {
+        time,
+        stride: pad.startsWith('fec') ? 0 : datagrams[0].data.length,
+      });
     }
     runner.end();
     const frames = on('video').map(({ data, time, flags }) => [data.toString('hex'), time, flags]);
+    recovered += runner.stats.recovered;
     return { frames, stats: runner.stats };
   };
 
@@ -75,4 +81,5 @@ test.each(CASES)('$name, $carriage: runs are read as single datagrams are', (kin
   });
   fc.assert(property, { seed: 2022, numRuns: 15 });
   expect(passed).toBeGreaterThan(5 * datagrams.length);
+  expect(recovered > 0).toBe(carriage === 'fec');
 });
