@@ -54,6 +54,8 @@ export class InputQueue<Item = unknown> {
   earliness = 0;
   /** Live buffers that could not wait for a verdict, and followed on meanwhile. */
   doubts: Sighting[] = [];
+  /** How far the mapping has moved to suit the video's phase, and this pad has yet to follow. */
+  displacement = 0;
   /** Its last step that the other pads took too. */
   sharedStep: SharedStep | undefined;
 
@@ -134,7 +136,7 @@ export class InputQueue<Item = unknown> {
   /** Returns the items that were waiting. What comes next is placed as a first buffer. */
   clear(): Item[] {
     this.next = this.endTime = this.lastTime = this.sharedStep = undefined;
-    this.detachment = this.jitter = 0;
+    this.detachment = this.displacement = this.jitter = 0;
     this.silentUntil = -Infinity;
     this.doubts = [];
     return this.waiting.splice(0).map(({ item }) => item);

@@ -9,7 +9,7 @@ import type { Host } from '../../host/processor.js';
 import { MILLISECOND, SECOND } from '../../time.js';
 import type { Corrections } from '../corrections.js';
 import { ClockDrift, SYNC_TOLERANCE } from './drift.js';
-import type { Input, InputQueue, Sighting } from './input-queue.js';
+import { SMALLEST_STEP, type Input, type InputQueue, type Sighting } from './input-queue.js';
 import { BUFFERS_AT_START, mendFirstTime } from './start.js';
 import { LONGEST_OVERLAP, type Timeline } from './timeline.js';
 import {
@@ -205,7 +205,12 @@ export class Placer {
     queue.noteJitter(deviation);
     queue.offset -= deviation;
     queue.earliness = queue.position - head.arrival;
-    if (this.leaderFor(queue) !== queue) return this.take(queue, head, 0);
+    const { displacement } = queue;
+    queue.displacement = 0;
+    if (this.leaderFor(queue) !== queue) {
+      const displaced = Math.abs(displacement) >= SMALLEST_STEP;
+      return this.take(queue, head, displaced ? this.realign(queue, [displacement], 0) : 0);
+    }
 
     timeline.followDrift(this.clockDrift.measure(queue.position, timeline.errorOf(queue)));
     if (Math.abs(timeline.errorOf(queue)) < queue.threshold) return this.take(queue, head, 0);
@@ -261,10 +266,16 @@ export class Placer {
     queue.offset -= step;
     const count = this.realign(queue, [step]);
     if (queue !== timeline.video) return count;
-    // Frames that keep to a new phase take the mapping along, and the sound will follow.
-    if (steady) timeline.followDrift(timeline.errorOf(queue));
-    // A surplus frame's timestamp is nothing to judge the next ones by.
-    else if (count < 0) queue.offset += timeline.errorOf(queue);
+
+    const error = timeline.errorOf(queue);
+    if (steady) {
+      // Frames that keep to a new phase take the mapping along, and with it the sound.
+      timeline.followDrift(error);
+      for (const audio of timeline.audio) audio.displacement -= error;
+    } else if (count < 0) {
+      // A surplus frame's timestamp is nothing to judge the next ones by.
+      queue.offset += error;
+    }
     return count;
   }
 
