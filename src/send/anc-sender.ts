@@ -23,7 +23,7 @@ import { SECOND } from '../time.js';
 import { AncTrack, HELD, type Home } from './anc-track.js';
 import type { Period, SideStream } from './side-stream.js';
 import type { SenderSettings } from './sender-definition.js';
-import type { TrackParts } from './timeline/placer.js';
+import { PATIENCE, type TrackParts } from './timeline/placer.js';
 import type { VideoTrack } from './video-track.js';
 
 const PACKET_RATE = MAX_BIT_RATE / (8 * PACKET_SIZE);
@@ -41,6 +41,7 @@ interface Opened extends Home {
 export class AncSender implements SideStream {
   streams: readonly Stream[] = [];
   readonly lanes: readonly [PesLane];
+  readonly patience = PATIENCE;
   readonly track: AncTrack;
   readonly counts = {
     'anc-packets': 0,

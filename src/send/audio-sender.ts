@@ -20,7 +20,7 @@ import { SECOND } from '../time.js';
 import { AudioTrack } from './audio-track.js';
 import { TOLERATED } from './lateness.js';
 import type { Period, SideStream } from './side-stream.js';
-import type { TrackParts } from './timeline/placer.js';
+import { AUDIO_PATIENCE, type TrackParts } from './timeline/placer.js';
 
 const MAX_PIDS = 4;
 
@@ -47,6 +47,7 @@ interface Input {
 export class AudioSender implements SideStream {
   streams: readonly Stream[] = [];
   lanes: readonly PesLane[] = [];
+  readonly patience = AUDIO_PATIENCE;
   /** Samples of silence sent where a pad had none. */
   silent = 0;
 

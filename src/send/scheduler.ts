@@ -8,20 +8,17 @@
  * With `latency` L, a period that is due at the sink at time t waits for its audio and data until
  * t − L/2, and for its frame until t − L/4.
  */
-import type { Host } from '../host/processor.js';
 import type { Multiplexer } from '../mpegts/multiplexer.js';
 import type { OutgoingFrame } from '../mpegts/video.js';
 import { clamp, MILLISECOND } from '../time.js';
-import type { Corrections } from './corrections.js';
 import type { DatagramOutput } from './datagram-output.js';
 import { FrameLateness } from './lateness.js';
 import type { Periods } from './periods.js';
 import type { Program } from './program.js';
 import type { SenderSettings } from './sender-definition.js';
 import type { Period, SideStream } from './side-stream.js';
-import { PATIENCE } from './timeline/placer.js';
+import { AUDIO_PATIENCE, PATIENCE, type TrackParts } from './timeline/placer.js';
 import { awaitedAtStart, LONGEST_GAP, startTimeline } from './timeline/start.js';
-import type { Timeline } from './timeline/timeline.js';
 import type { DueFrame, VideoTrack } from './video-track.js';
 
 /** TR 101 290 wants a PTS every 700 ms, so in a gap the last frame goes again this often. */
@@ -33,6 +30,9 @@ const REPEAT_INTERVAL = 600 * MILLISECOND;
  */
 const SLICE_PATIENCE = 15 * MILLISECOND;
 
+/** After waiting this long for stored sound or data, more frames are taken in. */
+const UNBLOCKING = 20 * MILLISECOND;
+
 type State =
   /** Nothing has been sent. `since` is when the first input came. */
   | { readonly name: 'idle'; readonly since?: number }
@@ -41,11 +41,8 @@ type State =
   /** A frame is going out, and its period ends at the position `end`. */
   | { readonly name: 'sending'; readonly frame: OutgoingFrame; readonly end: number };
 
-export interface SchedulerParts {
-  readonly host: Host;
+export interface SchedulerParts extends TrackParts {
   readonly settings: SenderSettings;
-  readonly timeline: Timeline;
-  readonly corrections: Corrections;
   readonly video: VideoTrack;
   readonly sideStreams: readonly SideStream[];
   readonly periods: Periods;
@@ -113,9 +110,8 @@ export class Scheduler {
     if (video.backlog === 0 && !soundOnly) return false;
 
     const awaited = awaitedAtStart(timeline);
-    if (awaited.length > 0 && host.now < since + PATIENCE) {
+    if (awaited.length > 0 && this.waits(since, host.live ? PATIENCE : AUDIO_PATIENCE)) {
       this.state = { name: 'idle', since };
-      host.wakeAt(since + PATIENCE);
       return false;
     }
     for (const queue of awaited) if (queue.waiting.length === 0) queue.flow = 'stalled';
@@ -154,20 +150,30 @@ export class Scheduler {
   }
 
   private sideStreamsAreReady(frame?: OutgoingFrame, since = this.parts.host.now): boolean {
-    const { host, timeline, sideStreams } = this.parts;
+    const { timeline, sideStreams } = this.parts;
     const cutThrough = timeline.clocked && frame?.complete === false;
-    if (!cutThrough && !sideStreams.every((sideStream) => sideStream.isReady())) {
-      const deadline = timeline.clocked
-        ? timeline.deadlineOf(timeline.grid.nextPosition)
-        : since + PATIENCE;
-      if (host.now < deadline) {
+    const unready = cutThrough ? [] : sideStreams.filter((sideStream) => !sideStream.isReady());
+    if (unready.length > 0) {
+      const patience = timeline.clocked
+        ? timeline.deadlineOf(timeline.grid.nextPosition) - since
+        : Math.max(...unready.map((sideStream) => sideStream.patience));
+      if (this.waits(since, patience)) {
         this.state = { name: 'between', since };
-        host.wakeAt(deadline);
         return false;
       }
       if (!timeline.clocked) for (const sideStream of sideStreams) sideStream.giveUp();
     }
     this.state = { name: 'between' };
+    return true;
+  }
+
+  /** Whether a wait goes on. If it lasts, what is missing may be stuck behind frames in a demuxer. */
+  private waits(since: number, patience: number): boolean {
+    const { host, placer } = this.parts;
+    if (host.now >= since + patience) return false;
+    host.wakeAt(since + patience);
+    if (host.now >= since + UNBLOCKING) placer.hungry = true;
+    else if (!host.live) host.wakeAt(since + UNBLOCKING);
     return true;
   }
 

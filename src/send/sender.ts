@@ -22,9 +22,6 @@ import { BUFFERS_AT_START } from './timeline/start.js';
 import { Timeline } from './timeline/timeline.js';
 import { VideoTrack } from './video-track.js';
 
-/** Frames held before upstream has to wait: when live, and while a timestamp is being judged. */
-const LIVE_BACKLOG = 64;
-const LOOKAHEAD = 32;
 
 export interface SendingMapping<VideoStats> {
   /** What to give where the caps leave it open. */
@@ -176,10 +173,10 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
 
   wants(pad: string): boolean {
     if (pad !== 'video') return !(pad === 'anc' ? this.anc.track : this.audio.trackOf(pad))?.full;
+    const { video } = this;
     // Live frames wait only as long as `latency` says, and one that is held back would look missing.
-    if (this.host.live) return this.video.backlog < LIVE_BACKLOG;
-    if (!this.scheduler.started) return this.video.backlog < BUFFERS_AT_START;
-    return this.video.backlog < (this.placer.hungry ? LOOKAHEAD : 1);
+    if (this.host.live || this.placer.hungry) return !video.full;
+    return video.backlog < (this.scheduler.started ? 1 : BUFFERS_AT_START);
   }
 
   stats(): SenderStats & VideoStats {

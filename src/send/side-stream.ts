@@ -27,6 +27,8 @@ export interface SideStream {
   /** Whether it has anything left to send. */
   readonly busy: boolean;
 
+  /** How long stored input may stall before the rest goes on without it. */
+  readonly patience: number;
   /** Whether the input for the next period has come, or is not worth waiting for. */
   isReady(): boolean;
   /** Stop waiting for the inputs that are not ready, until they deliver again. */

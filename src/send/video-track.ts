@@ -1,9 +1,15 @@
 /** The sender's frames, from their arrival until each has a period of its own. */
+import { MIB } from '../memory/layout.js';
+import { PACKET_SIZE } from '../mpegts/packet.js';
 import type { OutgoingFrame } from '../mpegts/video.js';
 import { clamp, periodOf } from '../time.js';
 import { MAX_DRIFT } from './timeline/drift.js';
 import type { TrackParts } from './timeline/placer.js';
 import { LONGEST_GAP } from './timeline/start.js';
+
+/** The most that is held before upstream has to wait, in frames and in bytes on the wire. */
+const MOST_FRAMES = 64;
+const MOST_BYTES = 256 * MIB;
 
 export interface DueFrame {
   readonly frame: OutgoingFrame;
@@ -22,6 +28,12 @@ export class VideoTrack {
   /** Frames that wait for their turn. */
   get backlog(): number {
     return this.parts.timeline.video.waiting.length + (this.due ? 1 : 0);
+  }
+
+  get full(): boolean {
+    const { backlog } = this;
+    const packets = this.parts.timeline.video.waiting[0]?.item.service.packetsPerFrame ?? 0;
+    return backlog >= MOST_FRAMES || (backlog > 2 && backlog * packets * PACKET_SIZE >= MOST_BYTES);
   }
 
   /** Whether one of them has a timestamp like this. */

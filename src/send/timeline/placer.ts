@@ -26,6 +26,9 @@ import {
 /** How long input that is not live may stall before the rest goes on without it. */
 export const PATIENCE = 250 * MILLISECOND;
 
+/** Sound that is gone without is lost, and a decoder on a busy machine may well take this long. */
+export const AUDIO_PATIENCE = SECOND;
+
 /** A stored frame that is out of line waits this long for the next, as nothing can go on without. */
 const FRAME_PATIENCE = 5 * SECOND;
 
@@ -54,7 +57,7 @@ export interface TrackParts {
 }
 
 export class Placer {
-  /** A verdict waits for more input. */
+  /** More frames are wanted than the next: for a verdict, or to get at the sound behind them. */
   hungry = false;
 
   private readonly clockDrift = new ClockDrift();
