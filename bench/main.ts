@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 
+import { bareSockets } from './bare.js';
 import { CODEC_PARTS } from './codec.js';
 import { againstLimits, againstPeers } from './cpu.js';
 import { SHORT } from './figures.js';
@@ -17,6 +18,7 @@ const PARTS = new Map([
   ['udpsink', stockSockets],
   ['between', betweenElements],
   ['lossy', lossyLink],
+  ['bare', bareSockets],
   ['limits', againstLimits],
   ['memory', receiveMemory],
   ['latency', latency],
