@@ -22,7 +22,6 @@ import { BUFFERS_AT_START } from './timeline/start.js';
 import { Timeline } from './timeline/timeline.js';
 import { VideoTrack } from './video-track.js';
 
-
 export interface SendingMapping<VideoStats> {
   /** What to give where the caps leave it open. */
   readonly carriage: Carriage;

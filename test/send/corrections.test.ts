@@ -124,6 +124,18 @@ describe.each([
     expectInSync(outcome.pictures);
   });
 
+  test('when the picture alone returns at another phase, the sound follows', () => {
+    const buffers = disturb(programme(), [
+      ...atOneSecond('gap', { pad: 'video', length: 400 * MS }),
+      ...atOneSecond('step', { pad: 'video', size: 17 * MS }),
+    ]);
+    const { pictures, stats } = carry(RDD37, buffers, { live });
+    // Live frames cannot wait for the proof, so there it takes the sound longer.
+    for (const { number, sample } of pictures.slice(live ? 75 : 25, -1))
+      expect(sample).toBe(number * 1920 + 17 * 48);
+    expect(stats['audio-gaps']).toBe(1);
+  });
+
   test('audio that is not locked to the video slips by single samples, and warns', () => {
     const drift = { kind: 'drift', pad: 'audio_0', at: 0, length: 12_000 * MS, size: 6 * MS };
     const outcome = send([drift], { seconds: 12 });

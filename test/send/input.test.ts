@@ -5,6 +5,17 @@ import { AS_TS, audioCaps, MAPPINGS, MOVING_FIELDS, range } from '../support/con
 import { collect, receive, send } from '../support/runner.js';
 import { packetsOf } from '../support/ts.js';
 
+test.each([
+  ['bt709', []],
+  ['1:3:5:1', [/full range/]],
+  ['bt2100-hlg', [/HDR \(HLG\)/]],
+  ['bt2100-pq', [/HDR \(PQ\)/]],
+])('RDD 37 warns of what it cannot signal of colorimetry %s', (colorimetry, expected) => {
+  const [{ sender, caps, frame }] = MAPPINGS;
+  const { warnings } = send(sender, `${caps()},colorimetry=(string)${colorimetry}`, [frame(0)]);
+  expect(warnings).toEqual(expected.map((text) => expect.stringMatching(text)));
+});
+
 describe.each(MAPPINGS)('$name', (mapping) => {
   test('program-number is in the PAT and the PMT, and the PCR may have the last PID', () => {
     const settings = { 'program-number': 0x1234, 'pcr-pid': 0x1ffe };
