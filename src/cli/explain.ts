@@ -2,6 +2,7 @@
  * Puts GStreamer's errors and warnings into sentences that name a cause and a fix. Its commonest
  * ones come from the source that was stopped, and say nothing of the link that stopped it.
  */
+import { ELEMENTS } from '../elements.js';
 import { loadGst } from '../host/node-gtk.js';
 import { GET_DECODERS } from '../pipeline/media/probe.js';
 import { elementsOf, peerOf, sourcePadsOf, type Bin, type Element, type Pad } from './graph.js';
@@ -99,6 +100,8 @@ export function explain(message: Message, pipeline: Bin): string {
       : 'Check the input';
     return `${source?.getName() ?? 'The source'} had to stop before the end of its stream. ${fix}; GST_DEBUG=2 shows more.`;
   }
+  if (!isError && isDecoder(source) && !ELEMENTS.some(({ name }) => name === source?.getFactory()?.getName()))
+    return `The input may be damaged. ${source?.getName() ?? 'A decoder'} says: ${text}`;
   // The library's own messages are sentences, but GStreamer's often have their cause in `debug`.
   return isError && cause && text.split(' ').length < 12 ? `${text} ${cause}` : text;
 }

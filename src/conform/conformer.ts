@@ -131,7 +131,7 @@ export class Conformer implements Processor<ConformStats> {
   }
 
   stats(): ConformStats {
-    return { frames: this.periods, loops: this.loops, 'audio-late': this.sound.late };
+    return { frames: this.periods, loops: this.loops, 'audio-dropped': this.sound.dropped };
   }
 
   close(): void {

@@ -33,8 +33,8 @@ interface Output {
 }
 
 export class Sound {
-  /** Samples that came after their time. */
-  late = 0;
+  /** Samples whose time had been taken. */
+  dropped = 0;
 
   private readonly inputs = new Map<string, AudioInput>();
   private outputs: Output[] | undefined;
@@ -53,15 +53,16 @@ export class Sound {
   setCaps(pad: string, caps: Structure): void {
     const input = this.inputs.get(pad);
     if (!input) return;
-    input.raw = new RawAudio(pad, caps);
-    const { channels } = input.raw;
-    if (!this.outputs) input.width = channels;
+    const raw = new RawAudio(pad, caps);
+    const { channels } = raw;
+    if (!this.outputs) input.width = input.raw ? Math.max(input.width, channels) : channels;
     else if (channels > input.width) {
       this.host.warn(
         `wider ${pad}`,
         `An audio track grows from ${input.width} to ${channels} channels, and the new ones are left out. Give the file one layout throughout.`,
       );
     }
+    input.raw = raw;
   }
 
   add(pad: string, buffer: InputBuffer, track: Track): void {
@@ -71,15 +72,16 @@ export class Sound {
     const pcm = input.raw.widen(buffer.data);
     const stamped = samplesIn(track.place(buffer.time, (pcm.count * SECOND) / SAMPLE_RATE));
     const position = Math.abs(stamped - samples.end) <= SLACK ? samples.end : stamped;
+    const overlap = Math.max(this.given, samples.end) - position;
     samples.add(position, pcm);
     // It is the samples that the frames wait for, wherever their timestamps put them.
     track.reached = (samples.end * SECOND) / SAMPLE_RATE;
 
-    if (position >= this.given) return;
-    this.late += Math.min(pcm.count, this.given - position);
+    if (overlap <= 0) return;
+    this.dropped += Math.min(pcm.count, overlap);
     this.host.warn(
-      'late',
-      'Some of the sound was read too long after its picture, and is lost. Check that the file is whole, and that the machine is not overloaded.',
+      'dropped',
+      "Some of the file's sound is lost, as its timestamps go back or it was read too long after its picture. Check that the file is whole, and that the machine is not overloaded.",
     );
   }
 

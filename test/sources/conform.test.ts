@@ -49,7 +49,15 @@ test('a track that gives nothing is silent, and holds nothing up for long', () =
   expect(on('sound_0').map(({ data }) => data.equals(soundOf(0)))).toEqual([true, true]);
 
   runner.push('track_0', soundOf(1), { time: 0 });
-  expect(runner.stats['audio-late']).toBe(1920);
+  expect(runner.stats['audio-dropped']).toBe(1920);
+});
+
+test('sound whose timestamps go back is counted, and warned of', () => {
+  const { runner, warnings } = conformer();
+  runner.setCaps('track_0', audioCaps(1));
+  for (const time of [0, 20 * MS]) runner.push('track_0', soundOf(1), { time });
+  expect(runner.stats['audio-dropped']).toBe(960);
+  expect(warnings).toEqual([expect.stringMatching(/timestamps go back/)]);
 });
 
 test('frames with no rate are given at 25 Hz for as long as they last', () => {

@@ -8,7 +8,7 @@ import { colourFromCaps } from '../../tr07/colour.js';
 import { chain, element, Pipeline } from '../pipeline.js';
 import { usualFieldOrder, type Media, type MediaVideo, type Scan } from './description.js';
 import { DECODED_OR_DETOURED, detourFor } from './detours.js';
-import { quickTimeLabels } from './quicktime.js';
+import { quickTimeLabels, type Labels } from './quicktime.js';
 import { constantRate } from './rate.js';
 
 type Gst = ReturnType<typeof loadGst>;
@@ -141,9 +141,8 @@ function moves({ caps }: Stream): boolean {
   return Boolean(caps.fraction('framerate')?.numerator);
 }
 
-function videoOf(path: string, stream: Stream, caps: Structure, findings: Findings): MediaVideo {
+function videoOf(labels: Labels, stream: Stream, caps: Structure, findings: Findings): MediaVideo {
   const { pad } = stream;
-  const labels = quickTimeLabels(path);
   const format = caps.string('format') ?? '';
   const declared = moves({ pad, caps }) ? caps.fraction('framerate') : undefined;
   const times = findings.frames.map(({ time }) => time);
@@ -163,7 +162,7 @@ function videoOf(path: string, stream: Stream, caps: Structure, findings: Findin
     colour: {
       ...colour,
       matrix: isRgb ? 0 : colour.matrix,
-      fullRange: colour.fullRange || labels.fullRange,
+      fullRange: colour.fullRange || labels.fullRange || format.startsWith('GRAY'),
     },
     orientation: findings.orientation,
     fragmented: labels.fragmented,
@@ -212,8 +211,10 @@ export function probeMedia(path: string): Media {
   if (!picture || !findings.caps)
     throw new Refusal(`Cannot send ${path}. ${whyNoVideo(path, findings)}`);
 
+  const labels = quickTimeLabels(path);
   return {
-    video: videoOf(path, picture, findings.caps, findings),
+    restampsSound: labels.lpcm,
+    video: videoOf(labels, picture, findings.caps, findings),
     tracks: streams.filter(({ caps }) => caps.name === 'audio/x-raw').map(({ pad }) => pad),
     warnings: leftOut(streams, findings),
   };

@@ -1,6 +1,6 @@
 /**
- * What an MP4 or QuickTime file says of its picture, where GStreamer 1.22 does not pass it on: the
- * full_range_flag of ISO/IEC 14496-12, 12.1.5, and QuickTime's `fiel` extension.
+ * What GStreamer 1.22 misses or gets wrong in an MP4 or QuickTime file, read from the file itself:
+ * ISO/IEC 14496-12, and QuickTime's `fiel` extension.
  */
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 
@@ -26,6 +26,8 @@ export interface Labels {
   readonly fullRange: boolean;
   readonly fieldOrder: Scan | undefined;
   readonly fragmented: boolean;
+  /** Whether it has sound in the format `lpcm`. */
+  readonly lpcm: boolean;
 }
 
 function readAt(file: number, position: number, size: number): Buffer {
@@ -67,13 +69,14 @@ export function quickTimeLabels(path: string): Labels {
   const file = openSync(path, 'r');
   try {
     const { size } = fstatSync(file);
-    let [fullRange, fieldOrder]: [boolean, Scan?] = [false];
-    for (const description of boxesAt(DESCRIPTIONS, file, 0, size)) {
+    const descriptions = [...boxesAt(DESCRIPTIONS, file, 0, size)];
+    return {
       // Three codes of 16 bits lie between the box's type and the flag.
-      fullRange ||= byteAfter(description, 'colrnclx', 14) >= 0x80;
-      fieldOrder ??= FIELD_ORDERS[byteAfter(description, 'fiel\x02', 5)];
-    }
-    return { fullRange, fieldOrder, fragmented: !boxesAt(EXTENDS, file, 0, size).next().done };
+      fullRange: descriptions.some((bytes) => byteAfter(bytes, 'colrnclx', 14) >= 0x80),
+      fieldOrder: descriptions.map((bytes) => FIELD_ORDERS[byteAfter(bytes, 'fiel\x02', 5)]).find(Boolean),
+      fragmented: !boxesAt(EXTENDS, file, 0, size).next().done,
+      lpcm: descriptions.some((bytes) => bytes.toString('latin1', 12, 16) === 'lpcm'),
+    };
   } finally {
     closeSync(file);
   }
