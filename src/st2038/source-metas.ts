@@ -17,6 +17,8 @@ class FrameCounter {
   private last: TimecodeMeta | undefined;
   /** How many frames before the last one had its label too. */
   private repeats = 0;
+  /** How many labels in a row have come only once. */
+  private singles = 0;
   /** For so many frames more, a label that no pair could have is remembered. */
   private provenFor = 0;
 
@@ -28,9 +30,11 @@ class FrameCounter {
     if (!meta || nominalRate(meta) <= 30) return meta;
 
     const same = last?.frames === meta.frames && secondOf(last) === secondOf(meta);
+    const cameOnce = !same && this.repeats === 0;
+    this.singles = cameOnce ? this.singles + 1 : 0;
     this.repeats = same ? this.repeats + 1 : 0;
     this.provenFor = 2 * meta.frames >= nominalRate(meta) ? nominalRate(meta) : this.provenFor - 1;
-    if (this.provenFor > 0) this.countsPairs = false;
+    if (this.provenFor > 0 || this.singles > 1) this.countsPairs = false;
     else if (this.repeats === 1) this.countsPairs = true;
 
     if (!this.countsPairs) return meta;

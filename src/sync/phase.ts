@@ -12,7 +12,9 @@ import type { Grid } from './grid.js';
 
 /** In periods. */
 const [LEAST_WAIT, MOST_WAIT] = [-0.3, 0.95];
-const HYSTERESIS = MOST_WAIT - LEAST_WAIT - 1;
+
+/** In periods. A frame that comes this close to being late is repeated while there is still time. */
+const LEAST_SPARE = 0.05;
 
 /** A wait must be past a limit for this long, unless it is past it by a whole period. */
 const PATIENCE = SECOND;
@@ -107,10 +109,13 @@ export class Phase {
     if (long <= 0) this.notLongAt = Math.max(this.notLongAt, now);
 
     const isStep = Math.max(short, long) > 1;
-    if (!isStep && now - Math.min(this.notShortAt, this.notLongAt) < PATIENCE) return 0;
+    const spare = (this.grid.timeOf(index) - timing.possible) / this.grid.period;
+    const isNearlyLate = spare >= 0 && spare < LEAST_SPARE;
+    const hasDrifted = now - Math.min(this.notShortAt, this.notLongAt) >= PATIENCE;
+    if (!isStep && !isNearlyLate && !hasDrifted) return 0;
     this.notShortAt = now;
     this.notLongAt = Math.max(this.notLongAt, now);
-    return isStep ? this.bestFor(timing) - index : short > 0 ? 1 : -1;
+    return isStep ? this.bestFor(timing) - index : long > 0 ? -1 : 1;
   }
 
   /** The wait counts from here. A frame that only just comes in time needs the hysteresis on top. */
@@ -122,9 +127,10 @@ export class Phase {
     return (this.grid.timeOf(index) - this.readyAt(timing)) / this.grid.period;
   }
 
-  /** The period that leaves the wait furthest from its limits. */
-  private bestFor(timing: Timing): number {
-    const { grid } = this;
-    return grid.firstFrom(this.readyAt(timing) + (LEAST_WAIT + HYSTERESIS / 2) * grid.period);
+  /** The wait starts on the short side, since a receiver's timestamps move back as it settles. */
+  private bestFor({ due, possible }: Timing): number {
+    const { period } = this.grid;
+    const soonest = due + (LEAST_WAIT + LEAST_SPARE) * period;
+    return this.grid.firstFrom(Math.max(soonest, possible + 3 * LEAST_SPARE * period));
   }
 }

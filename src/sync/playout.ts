@@ -17,6 +17,9 @@ import type { Tally } from './tally.js';
 /** With no input to wait for, periods are given this far ahead. */
 export const IDLE_LEAD = 50 * MILLISECOND;
 
+/** After so many periods without a frame, the next is no longer awaited until the last moment. */
+const MOST_AWAITED = 3;
+
 /** A frame that is there goes downstream at once, unless its period is further off than this. */
 const LONGEST_LEAD = 250 * MILLISECOND;
 
@@ -156,7 +159,8 @@ export class Playout {
     if ((this.queue[0]?.index ?? Infinity) <= this.grid.next + 2)
       return Math.max(this.lead, LONGEST_LEAD);
     const hasFrames = this.needsShortLead && this.parts.host.now - this.lastFrameAt < HOLD;
-    return this.showing || hasFrames || this.isSoundAlone
+    const expectsFrame = this.showing && this.grid.next - (this.last?.index ?? 0) <= MOST_AWAITED;
+    return expectsFrame || hasFrames || this.isSoundAlone
       ? this.lead
       : Math.max(this.lead, IDLE_LEAD);
   }

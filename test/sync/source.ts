@@ -15,7 +15,8 @@ export const firstSampleOf = (n, period) => 1 + Math.floor((n * period * 48) / M
 export const picture = (n) => Buffer.from(new Uint32Array(8).fill(n).buffer);
 
 export function sound(first, end) {
-  const samples = Int32Array.from({ length: 2 * (end - first) }, (_, at) => first + (at >> 1));
+  const samples = new Int32Array(2 * (end - first));
+  for (let at = 0; at < samples.length; at++) samples[at] = first + (at >> 1);
   return Buffer.from(samples.buffer);
 }
 
@@ -73,7 +74,8 @@ export function outputOf(out) {
   const audio = out.bytes('audio_src');
   const origin = out.on('audio_src')[0].time;
   const stereo = new Int32Array(audio.buffer, audio.byteOffset, audio.length / 4);
-  const samples = stereo.filter((_, at) => at % 2 === 0);
+  const samples = new Int32Array(stereo.length / 2);
+  for (let at = 0; at < samples.length; at++) samples[at] = stereo[2 * at];
   const slots = out.on('video_src').map(({ data, time, metas, flags }) => ({
     time,
     metas,

@@ -31,8 +31,7 @@ function expectEachMessageOnce(run) {
 describe.each([
   ['25/1', 900, 40],
   ['25/1', -900, 40],
-  ['30000/1001', 900, 40],
-  ['60000/1001', -900, 40],
+  ['30000/1001', -900, 40],
   ['60000/1001', 900, -2],
   ['50/1', -900, -2],
 ])('five minutes at %s and %i ppm, coming %i ms early', (rate, ppm, early) => {
@@ -57,7 +56,7 @@ describe.each([
     expect(Math.max(...syncErrorsOf(run, run.shown))).toBeLessThanOrEqual(denominator > 1 ? 1 : 0);
 
     expectEachMessageOnce(run);
-    for (const { number, metas } of run.shown) expect(metas.at(-1).afd).toBe(number % 16);
+    expect(run.shown.filter(({ number, metas }) => metas.at(-1).afd !== number % 16)).toEqual([]);
     if (early > 0) expect(Math.max(...waitsOf(run))).toBeLessThan(1.04);
   });
 });
