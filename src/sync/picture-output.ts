@@ -53,10 +53,10 @@ export class PictureOutput {
   /** Returns whether downstream takes these frames. If not, the pad keeps the caps that it had. */
   negotiate(caps: Structure): boolean {
     try {
-      this.agree(offerFor(caps));
+      this.caps = this.host.negotiate(PAD, offerFor(caps));
+      this.raster = rasterOf(this.caps);
     } catch (error) {
       if (!(error instanceof Refusal) || !this.caps) throw error;
-      this.agree([this.caps]);
       return false;
     }
     const [wanted, agreed] = [caps, this.caps].map((some) => some?.string('colorimetry'));
@@ -93,10 +93,5 @@ export class PictureOutput {
   close(): void {
     this.fillPicture?.picture.block.release();
     this.fillPicture = undefined;
-  }
-
-  private agree(offer: readonly Structure[]): void {
-    this.caps = this.host.negotiate(PAD, offer);
-    this.raster = rasterOf(this.caps);
   }
 }
