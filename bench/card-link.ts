@@ -109,7 +109,9 @@ export async function runCards(job: CardJob): Promise<CardResult> {
 
   const events = all.slice(all.findIndex(isPicture));
   const frames = events.filter(({ event }) => event === 'frame');
-  const captured = new Map(eventsIn(sender.log).map(({ number, at, late = 0 }) => [number, at - late]));
+  const captured = new Map(
+    eventsIn(sender.log).map(({ number, at, late = 0 }) => [number, at - late]),
+  );
   const pictures = frames.filter(isPicture);
   const since = ({ number }: CardEvent, time: number): number =>
     (time - (captured.get(number) ?? NaN)) / MILLISECOND;
@@ -120,7 +122,8 @@ export async function runCards(job: CardJob): Promise<CardResult> {
     faults: {
       late: frames.filter(({ lead }) => (lead ?? 0) < 0).length,
       underruns: events.filter(({ underrun }) => underrun).length,
-      breaks: frames.slice(1).filter(({ number }, n) => number !== (frames[n]?.number ?? NaN) + 1).length,
+      breaks: frames.slice(1).filter(({ number }, n) => number !== (frames[n]?.number ?? NaN) + 1)
+        .length,
     },
     stats: { send, receive },
   };

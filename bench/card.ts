@@ -10,7 +10,9 @@ const LONGEST_START = 2;
 const MOST_PERIODS = 3;
 
 /** CARD_LINKS="rdd37 720p50,tr07 1080p25" measures others. */
-const LINKS = (process.env.CARD_LINKS ?? 'rdd37 1080i50,tr07 1080i50,rdd37 1080p59.94,tr07 720p59.94')
+const LINKS = (
+  process.env.CARD_LINKS ?? 'rdd37 1080i50,tr07 1080i50,rdd37 1080p59.94,tr07 720p59.94'
+)
   .split(',')
   .map((link) => link.split(' '))
   .filter(([mapping]) => mapping === 'rdd37' || builtInCodec);
@@ -28,7 +30,11 @@ function jobOf([mapping = '', format = '']: readonly string[], lowLatency: boole
 
 /** The two ends' own figures, and what they leave of the measured delay. */
 function budgetOf({ played, stats: { send, receive } }: CardResult): number[] {
-  const [sender = NaN, receiver = NaN, sync = NaN] = [send.delay, receive.delay, receive['sdisync-delay']];
+  const [sender = NaN, receiver = NaN, sync = NaN] = [
+    send.delay,
+    receive.delay,
+    receive['sdisync-delay'],
+  ];
   return [sender, receiver, sync, median(played) - sender - receiver - sync];
 }
 
@@ -59,7 +65,8 @@ export async function cardToCard(): Promise<void> {
         String(played.length),
         Object.values(faults).join(', '),
         ...[...budgetOf(result), median(played)].map((delay) => delay.toFixed(1)),
-        periods.toFixed(2) + (lowLatency ? `, ${verdict(`${MOST_PERIODS}`, periods <= MOST_PERIODS)}` : ''),
+        periods.toFixed(2) +
+          (lowLatency ? `, ${verdict(`${MOST_PERIODS}`, periods <= MOST_PERIODS)}` : ''),
       );
     }
   }

@@ -11,7 +11,9 @@ describe('an AFD packet', () => {
   const bytesOf = (size, pixels, bar) => {
     const [width, height] = size.split('x');
     const source = new SourceMetas();
-    source.setCaps(Structure.parse(`video/x-raw,width=${width},height=${height},pixel-aspect-ratio=${pixels}`));
+    source.setCaps(
+      Structure.parse(`video/x-raw,width=${width},height=${height},pixel-aspect-ratio=${pixels}`),
+    );
     const metas = source.mend([
       { name: 'afd', field: 0, spec: 2, afd: 8 },
       { name: 'bar', field: 0, letterbox: 1, first: 0, second: 0, ...bar },
@@ -44,7 +46,9 @@ describe('time code above 30 Hz', () => {
     const source = new SourceMetas();
     return labels.map((label) => {
       const [minutes, seconds, frames] = label ?? [];
-      const metas = label ? [{ name: 'timecode', ...rate, hours: 10, minutes, seconds, frames }] : [];
+      const metas = label
+        ? [{ name: 'timecode', ...rate, hours: 10, minutes, seconds, frames }]
+        : [];
       return source.mend(metas)[0]?.frames;
     });
   }

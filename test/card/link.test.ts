@@ -48,7 +48,9 @@ describe.each(MAPPINGS)('%s', (mapping) => {
     const inputCard = () => virtualCard({ ...ALL_DATA, CABLE: sdiIn.path });
     let input = inputCard();
     const output = virtualCard();
-    const receiver = await startEnd(`receive ${port} --output decklink`, output, { timeout: 110_000 });
+    const receiver = await startEnd(`receive ${port} --output decklink`, output, {
+      timeout: 110_000,
+    });
     let sender = await startEnd(sending(port), input);
 
     const carries = async (mode) => {
@@ -95,7 +97,10 @@ describe.each(MAPPINGS)('%s', (mapping) => {
     startSdi(`receive ${port} --output decklink --format pal`, output);
     await showsBlack(output);
 
-    startSdi(`send ${port} --source decklink --format pal --channels 0 -m ${mapping}`, virtualCard());
+    startSdi(
+      `send ${port} --source decklink --format pal --channels 0 -m ${mapping}`,
+      virtualCard(),
+    );
     const frames = await stretchOn(output, 10);
     expect(frames.flatMap((frame) => packetsOf(frame, '41/05'))).toEqual([]);
     expect(output.named('audio').at(-1)).toMatchObject({ first: 0, last: 0 });
@@ -122,7 +127,9 @@ test.skipIf(!hasVersion('1.26.0')).for([
     virtualCard(),
     `videotestsrc num-buffers=1 ! ${caps},format=v210 ! imagefreeze is-live=true ! ${sender} ! st2022sink port=${port}`,
   );
-  await until(() => lastFrameOf(output)?.colourspace === 'bt2020' && lastFrameOf(output).hdr === hdr);
+  await until(
+    () => lastFrameOf(output)?.colourspace === 'bt2020' && lastFrameOf(output).hdr === hdr,
+  );
 });
 
 test('8-bit video, and video that must be converted, reach the card too', async () => {
@@ -132,7 +139,10 @@ test('8-bit video, and video that must be converted, reach the card too', async 
   const source = 'decklinkvideosrc mode=ntsc video-format=8bit-yuv';
 
   for (const conversion of ['', 'videoconvert ! video/x-raw,format=Y444 ! ']) {
-    const sender = launchOn(virtualCard(), `${source} ! ${conversion}rdd37mux ! st2022sink port=${port}`);
+    const sender = launchOn(
+      virtualCard(),
+      `${source} ! ${conversion}rdd37mux ! st2022sink port=${port}`,
+    );
     await stretchOn(output, 3, now());
     await sender.stop('SIGKILL');
     await showsBlack(output);

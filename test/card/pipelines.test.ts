@@ -2,7 +2,15 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 
-import { chain, element, Pipeline, rdd37mux, receivePipeline, Runner, sendPipeline } from '../../src/index.js';
+import {
+  chain,
+  element,
+  Pipeline,
+  rdd37mux,
+  receivePipeline,
+  Runner,
+  sendPipeline,
+} from '../../src/index.js';
 import { packagePath } from '../../src/package-root.js';
 import { modeOf } from '../../src/pipeline/decklink.js';
 import { capsFieldsOf, parseFormat } from '../../src/pipeline/format.js';
@@ -45,13 +53,18 @@ test.for(MODES)('%s is found in the stream, and enabled as itself', async (mode)
 
 test("captured sound keeps its frame's time while the card's clock drifts", () => {
   const options = { mapping: 'rdd37', source: 'decklink', format: '720p60' };
-  const sink = (name) => element('fakesink', { name, silent: false, 'num-buffers': 150, async: false });
-  const sources = sendPipeline(options).elements.filter(({ factory }) => factory.startsWith('decklink'));
+  const sink = (name) =>
+    element('fakesink', { name, silent: false, 'num-buffers': 150, async: false });
+  const sources = sendPipeline(options).elements.filter(({ factory }) =>
+    factory.startsWith('decklink'),
+  );
   const pipeline = new Pipeline(sources.map((source, n) => chain('', source, sink(`sink${n}`))));
   const { text } = run('gst-launch-1.0', ['-v', ...pipeline.args], virtualCard({ PPM: '50000' }));
 
   const [video, audio] = [0, 1].map((n) =>
-    [...text.matchAll(new RegExp(`sink${n}:sink.* pts: 0:00:([\\d.]+)`, 'g'))].map(([, time]) => Number(time)),
+    [...text.matchAll(new RegExp(`sink${n}:sink.* pts: 0:00:([\\d.]+)`, 'g'))].map(([, time]) =>
+      Number(time),
+    ),
   );
   const last = video.at(-10);
   expect(last - video[0]).toBeGreaterThan(2);
@@ -61,12 +74,22 @@ test("captured sound keeps its frame's time while the card's clock drifts", () =
 test('from GStreamer 1.28 on all packets are carried, and no packet is written twice', () => {
   const settings = (decklinkVersion) => {
     const options = { mapping: 'rdd37', format: '720p50', decklinkVersion };
-    const ends = [sendPipeline({ ...options, source: 'decklink' }), receivePipeline({ ...options, output: 'decklink' })];
-    return ends.join(' ').match(/\S*(vanc|cc|afd-bar-line|timecode)\S*/g).join(' ');
+    const ends = [
+      sendPipeline({ ...options, source: 'decklink' }),
+      receivePipeline({ ...options, output: 'decklink' }),
+    ];
+    return ends
+      .join(' ')
+      .match(/\S*(vanc|cc|afd-bar-line|timecode)\S*/g)
+      .join(' ');
   };
   expect(settings('1.22.0')).toBe('output-cc=true timecode=pairs cc-line=9 afd-bar-line=11');
-  expect(settings('1.28.0')).toBe('output-vanc=true timecode=pairs output-vanc=true afd-bar-line=0');
-  expect(settings('1.29.1')).toBe('output-vanc=true timecode=frames output-vanc=true afd-bar-line=0');
+  expect(settings('1.28.0')).toBe(
+    'output-vanc=true timecode=pairs output-vanc=true afd-bar-line=0',
+  );
+  expect(settings('1.29.1')).toBe(
+    'output-vanc=true timecode=frames output-vanc=true afd-bar-line=0',
+  );
 });
 
 describe.each(MAPPINGS)('the %s scripts, edited for 16:9 PAL', (mapping) => {

@@ -13,7 +13,10 @@ const built = run('make', ['-s', '-C', packagePath('test', 'virtual-card'), `OUT
 if (built.status !== 0) throw new Error(`The virtual card does not build:\n${built.text}`);
 
 export const file = scratch(afterAll);
-export const MAPPINGS = ['rdd37', ...(hasElement('jxsenc') || hasElement('svtjpegxsenc') ? ['tr07'] : [])];
+export const MAPPINGS = [
+  'rdd37',
+  ...(hasElement('jxsenc') || hasElement('svtjpegxsenc') ? ['tr07'] : []),
+];
 export const hasVersion = (version) =>
   run('gst-inspect-1.0', [`--atleast-version=${version}`, 'decklinkvideosink']).status === 0;
 
@@ -141,7 +144,9 @@ export function expectWhole(input, output, frames) {
     .named('audio', from.at - 1e9)
     .filter(({ time, at }) => time >= from.time && time < to.time && at < to.at + 1e9);
   expect(sounds.map(({ alike }) => alike)).toEqual(sounds.map(() => 16));
-  expect(sounds.slice(1).map(({ first }) => first - 1)).toEqual(sounds.slice(0, -1).map(({ last }) => last));
+  expect(sounds.slice(1).map(({ first }) => first - 1)).toEqual(
+    sounds.slice(0, -1).map(({ last }) => last),
+  );
 
   // A card goes by the count of samples. That is exact unless this machine has let it run dry.
   const opened = output.named('audio-enabled').findLast(({ at }) => at < from.at).at;
