@@ -60,6 +60,8 @@ export class VideoOutput implements PictureSink {
   private wide = false;
   /** The frame whose first slices have left. The rest get their running time, though clocks move. */
   private begun: { time: number | undefined } | undefined;
+  /** The metas of that frame's first slices, if they are to go on its last. */
+  private readonly deferred: Meta[] = [];
   /** A frame that waits for ancillary data that may follow it. */
   private held: (Placed & { deadline: number }) | undefined;
 
@@ -90,6 +92,7 @@ export class VideoOutput implements PictureSink {
     if (deliver) this.release();
     this.held?.picture.block.release();
     this.held = this.expected = this.begun = undefined;
+    this.deferred.length = 0;
     this.discont = true;
   }
 
@@ -130,7 +133,10 @@ export class VideoOutput implements PictureSink {
   part(picture: IncomingPicture): void {
     const placed = this.place(picture);
     if (!this.isWanted(placed.time)) return;
-    this.push(placed, picture.metas);
+    // The ancillary data may bring a better time code, so the choice waits for the last slice.
+    const defers = this.anc.active && this.settings['anc-metas'];
+    if (defers) this.deferred.push(...(picture.metas ?? []));
+    this.push(placed, defers ? [] : picture.metas);
     this.watch?.buffer('video', picture);
   }
 
@@ -229,8 +235,9 @@ export class VideoOutput implements PictureSink {
   }
 
   /** A frame has one time code: that of its ancillary data, which knows of dropped frames. */
-  private metasOf({ picture: { metas = [] }, time }: Placed): readonly Meta[] {
+  private metasOf({ picture, time }: Placed): readonly Meta[] {
     const { format } = this;
+    const metas = [...this.deferred.splice(0), ...(picture.metas ?? [])];
     if (time === undefined || !this.anc.active) return metas;
     const packets = this.anc.take(time, this.period || 20 * MILLISECOND);
     if (!format?.rate || !this.settings['anc-metas']) return metas;

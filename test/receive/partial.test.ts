@@ -107,3 +107,15 @@ test("a frame's slices have one time, even while the receiver's clock is being s
   expect(link.stats.frames).toBe(20);
   expect(new Set(link.receiver.on('video').map(({ time }) => time)).size).toBe(20);
 });
+
+test('a frame in slices has one time code: that of its ancillary data', () => {
+  const timecode = { name: 'timecode', hours: 1, minutes: 2, seconds: 3, frames: 4, flags: 1 };
+  const rate = { numerator: 30000, denominator: 1001 };
+  const { runner, bytes } = collect(tr07pay, {}, AS_TS);
+  runner.setCaps('video', jxsCaps('30000/1001'));
+  runner.push('video', MOVING[0], { metas: [{ ...timecode, ...rate, fieldCount: 0 }] });
+  runner.end();
+  const slices = receive(tr07depay, bytes('src'), { slices: true }).on('video');
+  const metas = slices.flatMap((slice) => slice.metas);
+  expect(metas.filter(({ name }) => name === 'timecode')).toMatchObject([timecode]);
+});
