@@ -58,17 +58,13 @@ export class AudioOutput {
     private readonly clock: ProgramClock,
     readonly pad: string,
     private readonly pairs: Pairs | undefined,
-    private readonly positioned = false,
+    /** For a player, channels have positions, and the pad appears only after those before it. */
+    private readonly player: { waits(): boolean } | undefined,
   ) {}
 
   /** Whether none of its PIDs is left. */
   get withdrawn(): boolean {
     return this.sources.every(({ withdrawn }) => withdrawn);
-  }
-
-  open(caps?: Structure): void {
-    if (!this.opened) this.host.open(this.pad, { caps });
-    this.opened = true;
   }
 
   /** Says whether the PMT lists a PID for this source. The others go on undisturbed. */
@@ -102,7 +98,7 @@ export class AudioOutput {
       other.stalled ||=
         other !== source && position - Math.max(other.samples.end, started) > LONGEST_LAG;
     }
-    this.give(this.reach(Math.min));
+    if (this.opened || !this.player?.waits()) this.give(this.reach(Math.min));
   }
 
   /** The picture has gone on for this long. Sound that has stopped meanwhile becomes silence. */
@@ -122,8 +118,9 @@ export class AudioOutput {
 
   /** Lets a sink preroll although no audio has come. */
   gap(time: number, duration: number): void {
+    if (!this.opened) this.give(this.reach(Math.min));
     if (this.next !== undefined) return;
-    if (this.channels === 0)
+    if (!this.opened)
       this.negotiate(this.pairs && this.pairs !== 'all' ? 2 * this.pairs.length : 2);
     this.host.gap(this.pad, time, duration);
   }
@@ -213,7 +210,7 @@ export class AudioOutput {
   }
 
   private capsOf(channels: number): Structure {
-    const mask = this.positioned && USUAL_POSITIONS[channels];
+    const mask = this.player && USUAL_POSITIONS[channels];
     const caps = audioCaps(channels);
     return mask ? caps.with({ 'channel-mask': new Typed('bitmask', mask) }) : caps;
   }
@@ -221,7 +218,8 @@ export class AudioOutput {
   private negotiate(channels: number): void {
     const padded = this.pairs && DECKLINK_LAYOUTS.filter((layout) => layout >= channels);
     const offer = [...new Set([...(padded ?? []), channels])].map((count) => this.capsOf(count));
-    this.open(offer[0]);
+    if (!this.opened) this.host.open(this.pad, { caps: offer[0] });
+    this.opened = true;
     this.channels = this.host.negotiate(this.pad, offer).number('channels') ?? channels;
   }
 }

@@ -91,15 +91,17 @@ export class AudioRouter {
   private readerFor(slot: number): AudioReader {
     const { host, clock, pairs } = this;
     const pad = pairs ? 0 : slot;
+    // A player takes the first pad for the main sound, whichever PID happens to deliver first.
+    const waits = (): boolean =>
+      this.outputs.slice(0, pad).some(({ opened, withdrawn }) => !opened && !withdrawn);
+    const player = this.settings.forPlayers ? { waits } : undefined;
     const output = (this.outputs[pad] ??= new AudioOutput(
       host,
       clock,
       `audio_${pad}`,
       pairs,
-      this.settings.forPlayers,
+      player,
     ));
-    // A player takes the first pad for the main sound, whichever PID happens to deliver first.
-    if (this.settings.forPlayers) output.open();
     return (this.readers[slot] ??= new AudioReader((packet) => {
       const time = packet.pts === undefined ? undefined : this.snap(clock.timeOf(packet.pts));
       this.watch?.samples(slot, packet.pcm);

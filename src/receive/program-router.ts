@@ -72,7 +72,7 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     this.output.onFrame = (time, duration) => {
       this.audio.passTime(duration);
       // Until its sinks have all prerolled, a pipeline that is not live takes only a few frames.
-      if (host.live || ++this.frames < 2) return;
+      if (this.mayGrow || ++this.frames < 2) return;
       this.audio.gap(time, duration);
       this.completePads();
     };
@@ -152,9 +152,13 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
     this.watch?.close();
   }
 
-  /** A live program may always grow. */
+  /** A live program may always get more pads, but a player does not start until it has them all. */
+  private get mayGrow(): boolean {
+    return this.host.live && !this.settings.forPlayers;
+  }
+
   private completePads(): void {
-    if (this.padsComplete || this.host.live || this.program === undefined || !this.audio.opened)
+    if (this.padsComplete || this.mayGrow || this.program === undefined || !this.audio.opened)
       return;
     this.padsComplete = true;
     this.host.noMorePads();

@@ -2,7 +2,7 @@
 import type { Host, InputBuffer, Processor, Run } from '../host/processor.js';
 import { Structure } from '../host/structure.js';
 import { Refusal } from '../refusal.js';
-import { MILLISECOND } from '../time.js';
+import { MILLISECOND, SECOND } from '../time.js';
 import { FileIndex } from './file-index.js';
 import { NetworkInput } from './network-input.js';
 import { ProgramClock, type Origin } from './program-clock.js';
@@ -11,6 +11,12 @@ import { ProgramRouter, type ReceivingMapping } from './program-router.js';
 
 /** Once one path has ended, the other inputs are waited for until they are silent this long. */
 const LAST_WAIT = 300 * MILLISECOND;
+
+/**
+ * `playbin3` of GStreamer 1.22 hangs if one stream of a short file ends before it has set up the
+ * others. So a player gets the end only once it plays, or after this long.
+ */
+const PLAYER_START = 5 * SECOND;
 
 /** All that is due by a segment's end has been given once the stream's clock is this far past it. */
 const OVERRUN = 200 * MILLISECOND;
@@ -113,8 +119,9 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
       return;
     }
     if (!pads.get('sink') && !pads.get('backup')) return;
-    if ([...pads.values()].every(Boolean) || host.now >= this.lastInput + LAST_WAIT) this.finish();
-    else host.wakeAt(this.lastInput + LAST_WAIT);
+    const due = this.lastInput + this.endWait;
+    if (host.now >= due) this.finish();
+    else host.wakeAt(due);
   }
 
   wants(pad: string): boolean {
@@ -147,6 +154,13 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   close(): void {
     this.input.close();
     this.router.close();
+  }
+
+  /** How long after the last input the streams end, once a path has. */
+  private get endWait(): number {
+    if (![...this.pads.values()].every(Boolean)) return LAST_WAIT;
+    const isStarting = !this.host.playing && this.clock.segment.start === -Infinity;
+    return this.settings.forPlayers && isStarting && this.clock.hasTimed ? PLAYER_START : 0;
   }
 
   private survey(origin: Origin): FileIndex | undefined {

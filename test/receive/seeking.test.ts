@@ -15,7 +15,7 @@ function recordingOf(mapping, parts, start = 0) {
   for (const [rate, count, size] of parts) {
     runner.setCaps('video', mapping.caps(rate, size));
     const period = (1e9 * rate.split('/')[1]) / rate.split('/')[0];
-    for (const _ of range(count)) {
+    for (let n = 0; n < count; n++) {
       const due = Math.round(((time + period) * 48) / 1e6) - samples;
       runner.push('video', mapping.frame(++number, size), { time: start + time });
       runner.push('audio_0', audioNoise(2, due, number), { time: start + samples / 48e-6 });
