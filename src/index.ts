@@ -1,16 +1,24 @@
 /** gst-sdi-ts: SDI over IP for GStreamer. docs/library.md introduces what is exported here. */
 
 // The elements, in GStreamer.
+export { default as sdiconform } from '../elements/sdiconform.js';
+export { default as sdifilesink } from '../elements/sdifilesink.js';
+export { default as sdiident } from '../elements/sdiident.js';
+export { default as sdisync } from '../elements/sdisync.js';
+export { builtInCodec, type BuiltInCodec, type Thumbnail } from './built-in-codec.js';
 export { rdd37demux, rdd37mux, register, tr07depay, tr07pay } from './elements.js';
 export type { PropertiesOf, StatsOf } from './host/definition.js';
 export { statsOf } from './host/stats.js';
 export { pluginPath } from './package-root.js';
+export type { Content } from './watch/content.js';
 
 // Pipelines.
 export { parseAddress, type Address } from './pipeline/address.js';
 export { defaultCodec, type Codec } from './pipeline/codec.js';
 export { parseFormat, type Format } from './pipeline/format.js';
 export type { Contents, Mapping } from './pipeline/mapping.js';
+export type { Media } from './pipeline/media/description.js';
+export { probeMedia } from './pipeline/media/probe.js';
 export { chain, configured, element, Pipeline, type Chain } from './pipeline/pipeline.js';
 export { receivePipeline, type ReceiveOptions } from './pipeline/receive.js';
 export { RECIPES, type Recipe } from './pipeline/recipes.js';
@@ -19,7 +27,7 @@ export { describeSession, type SessionOptions } from './pipeline/sdp/write.js';
 export { sendPipeline, type SendOptions } from './pipeline/send.js';
 
 // The elements and the analyzer, without GStreamer.
-export { Analyzer } from './analyze/analyzer.js';
+export { Analyzer, type AnalyzerOptions } from './analyze/analyzer.js';
 export type { CheckResult } from './analyze/checks.js';
 export { analyzeFile, type FileOptions } from './analyze/file.js';
 export { renderHtml } from './analyze/html.js';
