@@ -6,7 +6,8 @@ import { rawVideo, run } from '../support/gst.js';
 /** `CYCLES=200 npx vitest run cycles` is the long form. */
 const CYCLES = process.env.CYCLES ?? '8';
 
-const PIPELINE = `videotestsrc num-buffers=30 ! ${rawVideo('v210', 640, 360)} ! rdd37mux ! identity ! rdd37demux ! fakesink`;
+const PIPELINE = `videotestsrc num-buffers=30 ! ${rawVideo('v210', 640, 360)} ! rdd37mux
+  ! queue ! tee name=t ! queue ! identity ! rdd37demux ! fakesink t. ! queue ! rdd37demux ! fakesink`;
 
 test(
   'starting and stopping leaves nothing behind, and AddressSanitizer finds nothing',
