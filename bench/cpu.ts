@@ -128,7 +128,8 @@ export async function againstLimits(): Promise<void> {
     const copy = (await costOf({ input, elements: 'identity', copies: true })).cpu;
     for (const [n, work] of works.entries()) {
       const costs = [];
-      for (let round = 0; round < ROUNDS; round++) costs.push(await costOf(work));
+      for (let round = 0; round < ROUNDS; round++)
+        costs.push(await costOf({ ...work, settle: COMPILING }));
       const times = costs.map(({ elapsed }) => elapsed);
       const [time, memory] = [median(times), median(costs.map((cost) => cost.memory))];
       row(

@@ -28,7 +28,7 @@ export function printTable(title: string, header: readonly string[]): (...cells:
   return row;
 }
 
-/** The short form has every row, from fewer and shorter runs. */
+/** The short form takes its figures from fewer and shorter runs. */
 export const SHORT = process.argv.includes('--short');
 
 export const ROUNDS = Number(process.env.ROUNDS ?? (SHORT ? 1 : 5));

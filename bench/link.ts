@@ -4,7 +4,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { periodOf, SECOND } from '../src/time.js';
 import { RATE, type Material } from './material.js';
 import {
-  cpuOfChildren,
   LOCAL,
   start,
   words,
@@ -30,20 +29,12 @@ export interface Link {
   readonly watch?: (sender: Running, receiver: Running) => Promise<void>;
 }
 
-export interface Outcome {
-  readonly checks: Check[];
-  /** In ms, with their workers. */
-  readonly senderCpu: number;
-  readonly receiverCpu: number;
-}
-
 export async function untilPlaying({ output, child }: Running): Promise<void> {
   while (!output().includes('New clock') && child.exitCode === null) await sleep(20);
 }
 
-export async function runLink(link: Link): Promise<Outcome> {
+export async function runLink(link: Link): Promise<{ checks: Check[] }> {
   const { installation = LOCAL, prefix } = link;
-  const before = cpuOfChildren();
   const receiver = start(words('-e', link.receiver), installation, prefix);
   try {
     await untilPlaying(receiver);
@@ -53,9 +44,7 @@ export async function runLink(link: Link): Promise<Outcome> {
   } finally {
     receiver.child.kill('SIGINT');
   }
-  const between = cpuOfChildren();
-  const checks = await receiver.done;
-  return { checks, senderCpu: between - before, receiverCpu: cpuOfChildren() - between };
+  return { checks: await receiver.done };
 }
 
 /** Video and sixteen channels, compared at the far end. */

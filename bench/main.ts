@@ -27,6 +27,9 @@ const PARTS = new Map([
 ]);
 const NEED_ROOT = ['lossy', 'steadiness'];
 
+/** The short form runs these only when they are named, so that it takes under five minutes. */
+const SLOW = ['limits', 'steadiness', 'codec-threads', 'codec-sizes', 'codec-quality'];
+
 /** Each part gets a process, so that one that fails leaves nothing behind for the next. */
 function runEach(names: readonly string[]): void {
   console.log(`${cpus().length} cores of ${cpus()[0]?.model ?? ''}, Node ${process.versions.node}`);
@@ -49,7 +52,8 @@ if (!named.every((name) => PARTS.has(name))) {
   console.error(`The parts are ${[...PARTS.keys()].join(', ')}.`);
   process.exitCode = 2;
 } else if (named.length !== 1) {
-  runEach(named.length > 0 ? named : [...PARTS.keys()]);
+  const all = [...PARTS.keys()].filter((name) => !(SHORT && SLOW.includes(name)));
+  runEach(named.length > 0 ? named : all);
 } else if (NEED_ROOT.includes(first) && !isRoot) {
   console.log(`\nSkipping ${first}: making a network namespace takes root.`);
 } else {

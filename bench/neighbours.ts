@@ -1,40 +1,26 @@
 /** Live links over loopback with stock elements beside ours: sockets, capsfilters, queues, tees. */
-import { setTimeout as sleep } from 'node:timers/promises';
-
-import { MILLISECOND, periodOf } from '../src/time.js';
-import { median, printTable, ROUNDS, SHORT, spread } from './figures.js';
-import { isExact, PORT, runLink, untilPlaying } from './link.js';
+import { periodOf, SECOND } from '../src/time.js';
+import { median, printTable, ROUNDS, spread } from './figures.js';
+import { isExact, PORT } from './link.js';
+import { costOfLink, LIVE_SECONDS } from './live-cost.js';
 import { codestreams, RATE, rawNoise, type Material } from './material.js';
-import { cpuOf, words, type Running } from './pipeline.js';
-
-/** In ms. */
-const [SETTLE, MEASURE] = SHORT ? [2500, 1500] : [5000, 5000];
+import { words } from './pipeline.js';
 
 /** What stands after the source in the sender, and before the sink in the receiver. */
 type Ends = readonly [sender: string, receiver: string];
 
 /** The ms of CPU a frame at both ends together, less what comparing the frames takes. */
 async function costOf(video: Material, [sender, receiver]: Ends): Promise<number> {
-  const period = periodOf(video.rate ?? RATE) / MILLISECOND;
-  const frames = Math.ceil((SETTLE + MEASURE + 200) / period);
-  let cost = NaN;
-  const watch = async (...ends: [Running, Running]): Promise<void> => {
-    const cpu = (): number => ends.reduce((sum, { child }) => sum + cpuOf(child.pid ?? 0), 0);
-    await untilPlaying(ends[0]);
-    await sleep(SETTLE);
-    const [before, from] = [cpu(), performance.now()];
-    await sleep(MEASURE);
-    cost = ((cpu() - before) * period) / (performance.now() - from);
-  };
-
-  const { checks } = await runLink({
+  const rate = video.rate ?? RATE;
+  const frames = Math.ceil((LIVE_SECONDS * SECOND) / periodOf(rate));
+  const link = {
     sender: words(video.source(frames, { live: 1 }), `! ${sender}`),
     receiver: words(`${receiver} !`, video.check()),
-    watch,
-  });
+  };
+  const { checks, ...cost } = await costOfLink(link, frames, rate);
   if (!isExact(checks, [video, frames]))
     throw new Error(`${sender} to ${receiver} gave a wrong result: ${JSON.stringify(checks)}`);
-  return cost - (checks[0]?.comparing ?? NaN) / frames;
+  return cost.sender + cost.receiver;
 }
 
 /** Runs them in turn, round after round, and prints each against the first. */

@@ -85,12 +85,6 @@ export function start(
   return { child, done, output: () => output };
 }
 
-/** The ms of CPU, user and system, of all ended processes under this one: workers included. */
-export function cpuOfChildren(): number {
-  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ')[1]?.split(' ') ?? [];
-  return (Number(fields[13]) + Number(fields[14])) * 10;
-}
-
 /** One file of each thread of a process. */
 function readThreads(pid: number, file: string): string[] {
   return readdirSync(`/proc/${pid}/task`).flatMap((thread) => {

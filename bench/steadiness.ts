@@ -10,7 +10,7 @@ import { framesIn, fullLink, isExact, PORT, runLink } from './link.js';
 import { codestreams, rawNoise, scratchFile, sixteenChannels, type Material } from './material.js';
 import { memoryOf } from './memory.js';
 import { inNamespace } from './namespace.js';
-import { LOCAL, type Installation, type Running } from './pipeline.js';
+import { cpuOf, LOCAL, type Installation, type Running } from './pipeline.js';
 
 /** Workers whose collector prints a line for each pause. */
 function tracing(): Installation {
@@ -47,17 +47,19 @@ async function watchLink(
 ): Promise<{ ends: string[][]; pacing: string[] }> {
   const audio = sixteenChannels();
   const capture = scratchFile('capture');
-  const ends: { running: Running; memory: number[] }[] = [];
+  const ends: { running: Running; memory: number[]; cpu: number[] }[] = [];
   const watch = async (...both: Running[]): Promise<void> => {
-    ends.push(...both.map((running) => ({ running, memory: [] })));
+    ends.push(...both.map((running) => ({ running, memory: [], cpu: [] })));
     for (let second = 0; second < seconds - 1; second++) {
       await sleep(1000);
-      for (const { running, memory } of ends)
+      for (const { running, memory, cpu } of ends) {
         memory.push(memoryOf(running, video.bytes + audio.bytes) / 1e6);
+        cpu.push(cpuOf(running.child.pid ?? 0));
+      }
     }
   };
 
-  const { checks, senderCpu, receiverCpu } = await inNamespace(async ([ip = '', ...prefix]) => {
+  const { checks } = await inNamespace(async ([ip = '', ...prefix]) => {
     const dumpcap = spawn(
       ip,
       [...prefix, 'dumpcap', '-q', '-i', 'lo', '-f', `udp port ${PORT}`, '-s', '64', '-w', capture],
@@ -81,12 +83,13 @@ async function watchLink(
   const counts = countsIn(capture);
   const mean = counts.reduce((sum, count) => sum + count) / counts.length;
   return {
-    ends: ends.map(({ running, memory }, n) => {
+    ends: ends.map(({ running, memory, cpu }) => {
+      const eachSecond = cpu.slice(1).map((sum, n) => sum - (cpu[n] ?? NaN));
       const samples = memory.filter(Number.isFinite);
       const tenth = Math.ceil(samples.length / 10);
       const pauses = pausesOf(running);
       return [
-        `${(((n === 0 ? senderCpu : receiverCpu) / seconds) * 0.1).toFixed(0)} %`,
+        `${(median(eachSecond) / 10).toFixed(0)} %`,
         [
           median(samples.slice(tenth, 2 * tenth)),
           median(samples.slice(-tenth)),
@@ -106,7 +109,7 @@ async function watchLink(
 }
 
 export async function steadiness(): Promise<void> {
-  const seconds = Number(process.env.SECONDS_LIVE ?? (SHORT ? 5 : 600));
+  const seconds = Number(process.env.SECONDS_LIVE ?? (SHORT ? 15 : 600));
   const links = [
     {
       title: 'RDD 37 1080p',
