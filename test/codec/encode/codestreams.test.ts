@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 
+import jxsdec from '../../../elements/jxsdec.js';
 import { decodePlainly } from '../../../src/codec/decode/plain.js';
 import { pictureOf } from '../../../src/codec/encode/caps.js';
 import { defaultLayout, INPUT_FORMATS } from '../../../src/codec/encode/input.js';
@@ -15,7 +16,7 @@ import { Block } from '../../../src/memory/heap.js';
 import { storedBars } from '../../../src/tr07/bars.js';
 import { hasSamples, samplePath } from '../../support/files.js';
 import { launch, rawVideo, tryLaunch } from '../../support/gst.js';
-import { difference, noise } from '../../support/runner.js';
+import { collect, difference, noise } from '../../support/runner.js';
 import {
   bytesOf,
   codestreamsIn,
@@ -151,10 +152,19 @@ describe('the stored bars', () => {
     ['720p', 1280, 720, ''],
     ['1080p', 1920, 1080, ''],
     ['1080i', 1920, 1080, ',interlace-mode=interleaved'],
-  ])('at %s are what the encoder makes of 75 %% bars', (size, width, height, scan) => {
-    const bars = planar(width, height, ',colorimetry=bt709');
-    const frame = launch(`videotestsrc num-buffers=1 pattern=smpte75 ! ${bars} ! fdsink`);
-    expect(difference(encode(bars + scan, frame), storedBars(size))).toBe(-1);
+  ])('at %s are what the encoder makes of colour bars', (size, width, height, scan) => {
+    // They are coded without loss.
+    const decoder = collect(jxsdec);
+    const fields = scan ? 'fields' : 'progressive';
+    decoder.runner.setCaps('sink', `image/x-jxsc,alignment=frame,interlace-mode=${fields}`);
+    decoder.runner.push('sink', storedBars(size));
+    const frame = decoder.bytes('src');
+    const caps = planar(width, height, ',colorimetry=bt709');
+    expect(difference(encode(caps + scan, frame), storedBars(size))).toBe(-1);
+
+    // GStreamer's versions differ a little in how they draw bars.
+    const drawn = launch(`videotestsrc num-buffers=1 pattern=smpte75 ! ${caps} ! fdsink`);
+    expect(psnr(frame, drawn)).toBeGreaterThan(35);
     codestreamsIn(storedBars(size)).forEach(expectToKeepTheRules);
   });
 

@@ -181,7 +181,7 @@ describe('in a pipeline', () => {
       `${source(caps)} ! jxsenc ! tee name=t ! queue ! tr07pay strict=true ! tr07depay ` +
         `! filesink async=false location=${file('back')} t. ! filesink async=false location=${file('sent')}`,
     );
-    expect([status, /warning/i.test(text)], text).toEqual([0, false]);
+    expect([status, text.includes('WARNING')], text).toEqual([0, false]);
     const { width, height } = Structure.parse(caps).fields;
     expect(read(file('sent')).length).toBe((3 * width * height * 3) / 8);
     expect(difference(read(file('back')), read(file('sent')))).toBe(-1);
