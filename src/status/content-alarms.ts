@@ -4,8 +4,8 @@ import type { Content } from '../watch/content.js';
 import type { SmallPicture } from '../watch/small-picture.js';
 import type { Alarms } from './status.js';
 
-/** Black has hardly a sample above this, out of 255. A logo or a line of text is not black. */
-const DARK = 20;
+/** Black has hardly a sample above this 8-bit luma. A logo or a line of text is not black. */
+const DARK = 28;
 const BRIGHT_SHARE = 0.001;
 
 /** In a frozen picture no sample moves further than this, out of 255. */
@@ -17,16 +17,18 @@ const QUIET = -60;
 /** In seconds: what is older no longer tells of the present. */
 const STALE = 4;
 
-function isBlack({ rgb }: SmallPicture): boolean {
-  let allowed = BRIGHT_SHARE * rgb.length;
-  return rgb.every((sample) => sample <= DARK || --allowed >= 0);
+function isBlack({ width, height, samples }: SmallPicture): boolean {
+  let allowed = BRIGHT_SHARE * width * height;
+  for (let at = 0; at < width * height && allowed >= 0; at++)
+    if ((samples[at] ?? 0) > DARK) allowed--;
+  return allowed >= 0;
 }
 
-function isSame({ rgb }: SmallPicture, other: SmallPicture | undefined): boolean {
-  return (
-    rgb.length === other?.rgb.length &&
-    rgb.every((sample, n) => Math.abs(sample - (other.rgb[n] ?? 0)) <= STILL)
-  );
+function isSame({ samples }: SmallPicture, other: SmallPicture | undefined): boolean {
+  if (samples.length !== other?.samples.length) return false;
+  let at = 0;
+  while (at < samples.length && Math.abs((samples[at] ?? 0) - (other.samples[at] ?? 0)) <= STILL) at++;
+  return at === samples.length;
 }
 
 function isSilent({ channels }: Content): boolean {
@@ -55,9 +57,9 @@ export class ContentAlarms {
     this.content = { time, value: content };
 
     const [width = 0, height = 0] = [message.number('width'), message.number('height')];
-    const rgb = message.string('rgb');
-    if (rgb === undefined) return;
-    const picture = { width, height, rgb: Buffer.from(rgb, 'base64url') };
+    const [samples, colorimetry = ''] = [message.string('samples'), message.string('colorimetry')];
+    if (samples === undefined) return;
+    const picture = { width, height, colorimetry, samples: Buffer.from(samples, 'base64url') };
     const previous = this.pictureAt(time);
     if (!previous) this.since.black = Infinity;
     this.note('black', isBlack(picture), time);

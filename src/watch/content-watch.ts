@@ -1,19 +1,21 @@
 /**
  * Looks at what a sender takes or a receiver gives, and posts a `content` message twice a second.
- * Its field `json` is a `Content`. Every other one has a picture too: `width`, `height`, and `rgb`
- * in base64url. Time is counted in frames and samples, so a file is watched as a live source is.
+ * Its field `json` is a `Content`. Every other one has the fields of a `SmallPicture` too, with its
+ * `samples` in base64url. Time is counted in frames and samples, so a file is watched as a live source is.
  */
 import type { Properties } from '../host/definition.js';
 import { metasNamed, type Meta, type TimecodeMeta } from '../host/metas.js';
 import type { Host } from '../host/processor.js';
 import { Structure } from '../host/structure.js';
 import { readHeader } from '../jpegxs/codestream.js';
+import { Block } from '../memory/heap.js';
 import { nameFormat } from '../mpegts/video.js';
 import { carriesAncillary, packetsFromMetas, type VideoShape } from '../st2038/metas.js';
 import { readRecords, type AncPacket } from '../st2038/packet.js';
 import { SAMPLE_DURATION, type Pcm } from '../st302/payload.js';
 import { RawAudio } from '../st302/raw-audio.js';
 import { formatRate, MILLISECOND, periodOf } from '../time.js';
+import { storedBars } from '../tr07/bars.js';
 import { AncillaryWatch } from './ancillary-watch.js';
 import { CodestreamCatcher } from './codestream-catcher.js';
 import type { ChannelLevel, Content } from './content.js';
@@ -29,7 +31,13 @@ const INTERVAL = 500 * MILLISECOND;
 /** In intervals: how far sound may run ahead of the picture, or behind it. */
 const LONGEST_BURST = 4;
 const USUAL_PERIOD = 40 * MILLISECOND;
-const PICTURE_SIZE = 384;
+const PICTURE_SIZE = 320;
+
+const REHEARSAL = {
+  caps: new Structure('video/x-raw', { format: 'v210', width: 384, height: 216 }),
+  size: 1024 * 216,
+  times: 3,
+};
 
 export const WATCH_PROPERTIES = {
   watch: {
@@ -81,7 +89,9 @@ export class ContentWatch {
   constructor(
     private readonly host: Host,
     private readonly thumbnail?: Thumbnailer,
-  ) {}
+  ) {
+    this.rehearse();
+  }
 
   /** The caps of the pad `video`, `anc` or `audio_N`. */
   caps(pad: string, caps: Structure): void {
@@ -129,6 +139,18 @@ export class ContentWatch {
     this.catcher.reset();
   }
 
+  /** Until it is compiled, this code takes ten times as long, which would make a live frame late. */
+  private rehearse(): void {
+    const frame = Block.allocate(REHEARSAL.size);
+    const [caps, data] = this.thumbnail
+      ? [new Structure('image/x-jxsc'), storedBars('720p')]
+      : [REHEARSAL.caps, frame.bytes];
+    this.caps('video', caps);
+    for (let n = 0; n < REHEARSAL.times; n++, this.skip = 0) this.look(data, []);
+    this.video = this.picture = undefined;
+    frame.release();
+  }
+
   /** The caps of codestreams need not give their size. */
   private measure(data: Uint8Array): void {
     const header = readHeader(data);
@@ -151,7 +173,7 @@ export class ContentWatch {
       keep(shrinkFrame(data, caps, PICTURE_SIZE, metasNamed(metas, 'layout')[0]));
     else if (thumbnail)
       this.catcher.push(data, (codestream) => {
-        const planes = thumbnail(codestream, (PICTURE_SIZE * 3) / 4);
+        const planes = thumbnail(codestream, PICTURE_SIZE);
         keep(planes && shrinkPlanes(planes, caps, PICTURE_SIZE));
       });
   }
@@ -173,7 +195,7 @@ export class ContentWatch {
       new Structure('content', {
         json: JSON.stringify(content),
         ...picture,
-        rgb: picture && Buffer.from(picture.rgb).toString('base64url'),
+        samples: picture && Buffer.from(picture.samples).toString('base64url'),
       }),
     );
 

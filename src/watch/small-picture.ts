@@ -7,8 +7,16 @@ import { ATOMS } from '../rdd37/units.js';
 export interface SmallPicture {
   readonly width: number;
   readonly height: number;
-  /** Three bytes for each pixel. */
-  readonly rgb: Uint8Array;
+  /** As in caps. */
+  readonly colorimetry: string;
+  /** Bytes of Y, then of Cb and of Cr at half the width and height, rounded up. */
+  readonly samples: Uint8Array;
+}
+
+interface Plane {
+  readonly start: number;
+  readonly width: number;
+  readonly height: number;
 }
 
 /** A picture in planes, such as a decoder gives: Y, Cb and Cr; R, G and B; or Y alone. */
@@ -18,15 +26,15 @@ export interface PlanarPicture {
   readonly planes: readonly { width: number; height: number; samples: Uint16Array }[];
 }
 
-/** Fills `row` with samples from 0 to 255, spread over the line that is `down` the picture: 0 to 1. */
-type RowReader = (row: Float32Array, down: number) => void;
+/** Fills `row` with 8-bit samples, spread over the line that is `down` the picture: 0 to 1. */
+type RowReader = (row: Uint8Array, down: number) => void;
 
-/** Kr and Kb. */
-const WEIGHTS: Readonly<Record<string, readonly [number, number]>> = {
-  bt601: [0.299, 0.114],
-  bt2020: [0.2627, 0.0593],
-  bt2100: [0.2627, 0.0593],
-};
+/** Y, Cb and Cr of Rec. 709: an offset, and the weights of red, green and blue. */
+const FROM_RGB = [
+  [16.5, 0.1826, 0.6142, 0.062],
+  [128.5, -0.1006, -0.3386, 0.4392],
+  [128.5, 0.4392, -0.3989, -0.0403],
+] as const;
 
 /** Standard definition has no square pixels, whatever its caps say. */
 function aspectOf(caps: Structure): number {
@@ -36,25 +44,26 @@ function aspectOf(caps: Structure): number {
   return isSd && numerator === denominator ? 4 / 3 : (width * numerator) / (height * denominator);
 }
 
-function writeRow(out: Uint8ClampedArray, rows: Float32Array[], colorimetry: string): void {
-  const [kr, kb] = WEIGHTS[colorimetry.split('-')[0] ?? ''] ?? [0.2126, 0.0722];
-  const isFull = colorimetry.startsWith('1:');
-  const [black, lumaGain, chromaGain] = isFull ? [0, 1, 2] : [16, 255 / 219, 510 / 224];
-  const [y = [], cb = [], cr = []] = rows;
-  for (let x = 0; x < y.length; x++) {
-    const luma = lumaGain * ((y[x] ?? 0) - black);
-    const red = luma + chromaGain * (1 - kr) * ((cr[x] ?? 128) - 128);
-    const blue = luma + chromaGain * (1 - kb) * ((cb[x] ?? 128) - 128);
-    out[3 * x] = red;
-    out[3 * x + 1] = (luma - kr * red - kb * blue) / (1 - kr - kb);
-    out[3 * x + 2] = blue;
-  }
+function fromRgb(readers: readonly RowReader[]): RowReader[] {
+  return FROM_RGB.map(([offset, kr, kg, kb]) => (row, down) => {
+    const [r = [], g = [], b = []] = readers.map((read) => {
+      const samples = new Uint8Array(row.length);
+      read(samples, down);
+      return samples;
+    });
+    for (let x = 0; x < row.length; x++)
+      row[x] = offset + kr * (r[x] ?? 0) + kg * (g[x] ?? 0) + kb * (b[x] ?? 0);
+  });
 }
 
-function interleave(out: Uint8ClampedArray, rows: Float32Array[]): void {
-  rows.forEach((row, component) => {
-    for (let x = 0; x < row.length; x++) out[3 * x + component] = row[x] ?? 0;
-  });
+/** Where each plane of a small picture starts, and its size. */
+export function planesOf({ width, height }: Pick<SmallPicture, 'width' | 'height'>): Plane[] {
+  const chroma = { width: Math.ceil(width / 2), height: Math.ceil(height / 2) };
+  return [
+    { start: 0, width, height },
+    { start: width * height, ...chroma },
+    { start: width * height + chroma.width * chroma.height, ...chroma },
+  ];
 }
 
 function draw(readers: RowReader[], isRgb: boolean, caps: Structure, most: number): SmallPicture {
@@ -63,15 +72,16 @@ function draw(readers: RowReader[], isRgb: boolean, caps: Structure, most: numbe
   const [width = 1, height = 1] = [tallest * aspect, tallest].map((size) =>
     Math.max(1, Math.round(size)),
   );
-  const rgb = new Uint8ClampedArray(3 * width * height);
-  const rows = readers.map(() => new Float32Array(width));
-  for (let y = 0; y < height; y++) {
-    rows.forEach((row, component) => readers[component]?.(row, (y + 0.5) / height));
-    const out = rgb.subarray(3 * width * y);
-    if (isRgb) interleave(out, rows);
-    else writeRow(out, rows, caps.string('colorimetry') ?? '');
-  }
-  return { width, height, rgb: new Uint8Array(rgb.buffer) };
+  const planes = planesOf({ width, height });
+  const size = planes.reduce((sum, plane) => sum + plane.width * plane.height, 0);
+  const samples = new Uint8Array(size).fill(128);
+  (isRgb ? fromRgb(readers) : readers).forEach((read, n) => {
+    const { start = 0, width: stride = 0, height: rows = 0 } = planes[n] ?? {};
+    for (let y = 0, at = start; y < rows; y++, at += stride)
+      read(samples.subarray(at, at + stride), (y + 0.5) / rows);
+  });
+  const colorimetry = (isRgb ? undefined : caps.string('colorimetry')) ?? 'bt709';
+  return { width, height, colorimetry, samples };
 }
 
 /** `frame` is video/x-raw in the heap. Neither side of the result is longer than `most`. */
@@ -95,7 +105,6 @@ export function shrinkFrame(
   const atoms = Math.ceil(width / (atom.includes('y') ? 2 : 1));
   // One field is enough, and has no comb at moving edges.
   const rowMask = (caps.string('interlace-mode') ?? 'progressive') === 'progressive' ? ~0 : ~1;
-  const [mask, scale] = [2 ** depth - 1, 2 ** (8 - depth)];
 
   const readerOf = (sample: string): RowReader => {
     const position = atom.indexOf(sample);
@@ -106,7 +115,7 @@ export function shrinkFrame(
       const address = frame.byteOffset + startOf(plane, Math.floor(down * height) & rowMask);
       const ratio = atoms / row.length;
       for (let x = 0; x < row.length; x++)
-        row[x] = scale * (storage.get(address, first + step * (((x + 0.5) * ratio) | 0)) & mask);
+        row[x] = storage.get(address, first + step * (((x + 0.5) * ratio) | 0)) >> (depth - 8);
     };
   };
   // RGB takes the places of V, Y and U.
@@ -115,13 +124,13 @@ export function shrinkFrame(
 
 /** `caps` are those of the whole picture, and give its shape and colour. */
 export function shrinkPlanes(picture: PlanarPicture, caps: Structure, most: number): SmallPicture {
-  const scale = 2 ** (8 - picture.depth);
+  const shift = picture.depth - 8;
   const readers = picture.planes
     .slice(0, 3)
     .map(({ width, height, samples }): RowReader => (row, down) => {
       const [start, ratio] = [width * Math.floor(down * height), width / row.length];
       for (let x = 0; x < row.length; x++)
-        row[x] = scale * (samples[start + (((x + 0.5) * ratio) | 0)] ?? 0);
+        row[x] = (samples[start + (((x + 0.5) * ratio) | 0)] ?? 0) >> shift;
     });
   return draw(readers, picture.rgb || caps.string('sampling') === 'RGB', caps, most);
 }

@@ -204,11 +204,11 @@ describe('after the set time', () => {
   function watch(seconds, sample, channels) {
     const link = receiver();
     for (const second of range(seconds)) {
-      const rgb = Buffer.from(range(3000).map((n) => sample(second, n))).toString('base64url');
+      const samples = Buffer.from(range(1500).map((n) => sample(second, n))).toString('base64url');
       const json = JSON.stringify({ channels, ancillary: [] });
       link.monitor.content.take(
         link.time,
-        new Structure('content', { json, rgb, width: 50, height: 20 }),
+        new Structure('content', { json, samples, width: 50, height: 20 }),
       );
       link.pass(1);
     }

@@ -124,9 +124,9 @@ test.skipIf(!builtInCodec)(
     const sender = startSdi(`send ${port} --mapping tr07 --format 720p25 --metrics ${http} --json`);
     const { page, complaints, shows, get } = await visit(http);
     await shows('#facts', '1280x720p25');
-    await page.waitForFunction(() => document.querySelector('#picture').naturalWidth === 384);
+    await page.waitForFunction(() => document.querySelector('#picture').naturalWidth === 320);
     const { data } = PNG.sync.read(Buffer.from(await (await get('picture.png')).arrayBuffer()));
-    const yellow = 4 * (10 * 384 + 82);
+    const yellow = 4 * (10 * 320 + 68);
     expect([...data.subarray(yellow, yellow + 3)].map((value) => value > 128)).toEqual([
       true,
       true,

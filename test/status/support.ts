@@ -26,7 +26,12 @@ export function metasOf(n, caption) {
   const rollUp = [0x14, 0x25];
   const pairs = [rollUp, rollUp, ...caption.match(/..?/g).map((pair) => [...Buffer.from(pair), 0])];
   const [first, second] = pairs[n % pairs.length];
-  const time = { hours: 10, minutes: Math.floor(n / 1500), seconds: Math.floor(n / 25) % 60, frames: n % 25 };
+  const time = {
+    hours: 10,
+    minutes: Math.floor(n / 1500),
+    seconds: Math.floor(n / 25) % 60,
+    frames: n % 25,
+  };
   return [
     { name: 'caption', type: 3, data: [0xfc, first, second] },
     timecodeMeta(time, { rate: RATE, interlaced: false }, false),

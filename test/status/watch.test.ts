@@ -8,6 +8,7 @@ import { Block } from '../../src/memory/heap.js';
 import { makePacket } from '../../src/st2038/packet.js';
 import { storedBars } from '../../src/tr07/bars.js';
 import { CaptionText } from '../../src/watch/caption-text.js';
+import { toRgb } from '../../src/watch/png.js';
 import { shrinkFrame } from '../../src/watch/small-picture.js';
 import { AS_TS, audioCaps, jxsCaps, MAPPINGS, range } from '../support/content.js';
 import { launch } from '../support/gst.js';
@@ -17,14 +18,14 @@ import { play, soundFrame } from './support.js';
 const contentsOf = ({ messages }) => messages.filter(({ name }) => name === 'content');
 const factsOf = (out) => contentsOf(out).map((message) => JSON.parse(message.string('json')));
 const picturesOf = (out) =>
-  contentsOf(out).flatMap(({ fields: { width, height, rgb } }) =>
-    rgb ? { width, height, rgb: Buffer.from(rgb, 'base64url') } : [],
+  contentsOf(out).flatMap(({ fields }) =>
+    fields.samples ? { ...fields, samples: Buffer.from(fields.samples, 'base64url') } : [],
   );
 
 /** Which of red, green and blue are lit, in each of seven bars. */
-const barsIn = ({ width, rgb }, row = 10) =>
+const barsIn = (picture, { width } = picture, rgb = toRgb(picture)) =>
   range(7)
-    .map((bar) => 3 * (row * width + Math.floor(((bar + 0.5) * width) / 7)))
+    .map((bar) => 3 * (10 * width + Math.floor(((bar + 0.5) * width) / 7)))
     .map((at) => [0, 1, 2].map((n) => Number(rgb[at + n] > 128)).join(''))
     .join();
 const BARS = '111,110,011,010,101,100,001';
@@ -120,7 +121,7 @@ describe('the picture', () => {
   test('comes about once a second, and not always from the same frame of a second', () => {
     const frames = range(150).map((n) => Buffer.alloc(256, 16 + 8 * (n % 26)));
     const out = send(rdd37mux, MAPPINGS[0].caps('26/1'), frames, { watch: true }, AS_TS);
-    const seen = picturesOf(out).map(({ rgb }) => rgb[1]);
+    const seen = picturesOf(out).map(({ samples }) => samples[0]);
     expect(seen.length).toBe(5);
     expect(new Set(seen).size).toBeGreaterThan(2);
   });
@@ -140,7 +141,7 @@ describe('the picture', () => {
       ['received slices', () => receive(tr07depay, stream(), { watch: true, slices: true })],
     ])('is taken from %s', (_, run) => {
       const [picture] = picturesOf(run());
-      expect([picture.width, picture.height, barsIn(picture)]).toEqual([384, 216, BARS]);
+      expect([picture.width, picture.height, barsIn(picture)]).toEqual([320, 180, BARS]);
     });
   });
 });
