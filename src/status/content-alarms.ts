@@ -27,7 +27,8 @@ function isBlack({ width, height, samples }: SmallPicture): boolean {
 function isSame({ samples }: SmallPicture, other: SmallPicture | undefined): boolean {
   if (samples.length !== other?.samples.length) return false;
   let at = 0;
-  while (at < samples.length && Math.abs((samples[at] ?? 0) - (other.samples[at] ?? 0)) <= STILL) at++;
+  while (at < samples.length && Math.abs((samples[at] ?? 0) - (other.samples[at] ?? 0)) <= STILL)
+    at++;
   return at === samples.length;
 }
 
