@@ -55,7 +55,7 @@ async function delaysOf(video: Material, period: number): Promise<number[] | str
   });
   if (!isExact(checks, [expected, frames])) {
     const { buffers = 0, wrong = 0 } = checks[0] ?? {};
-    return `not in real time: ${buffers - wrong} of ${frames} frames came whole and in their place`;
+    return `not in real time: of ${frames} frames ${buffers} came, ${wrong} of them altered or out of place`;
   }
 
   const entered = timesIn(entering);
