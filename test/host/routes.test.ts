@@ -26,7 +26,7 @@ test('runs cross a capsfilter, a bin, a queue and a tee, while a fakesink there 
   expect(Math.max(...sizes(/<last:sink> calling chainfunction .*? size (\d+)/g))).toBeGreaterThan(
     10 * DATAGRAM,
   );
-  expect(sizes(/chain   \*+ .*?\((\d+) bytes/g)).toEqual(new Set([DATAGRAM]));
+  expect(sizes(/chain {3}\*+ .*?\((\d+) bytes/g)).toEqual(new Set([DATAGRAM]));
   expect(difference(readFileSync(file('crossed')), pictures)).toBe(-1);
 });
 
