@@ -74,7 +74,10 @@ static void set_playing(SditsElement *self, gboolean playing) {
 static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition) {
   SditsElement *self = SDITS_ELEMENT(element);
 
-  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY) sdits_pump_stop(self);
+  if (transition == GST_STATE_CHANGE_NULL_TO_READY) sdits_pump_prepare(self, NULL);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+      transition == GST_STATE_CHANGE_READY_TO_NULL)
+    sdits_pump_stop(self);
   set_playing(self, GST_STATE_TRANSITION_NEXT(transition) == GST_STATE_PLAYING);
 
   GstStateChangeReturn result = parent_class->change_state(element, transition);

@@ -100,14 +100,22 @@ static gboolean has_live_peer(SditsElement *self) {
   return live;
 }
 
+void sdits_pump_prepare(SditsElement *self, GError **error) {
+  SditsElementClass *klass = SDITS_ELEMENT_GET_CLASS(self);
+  if (self->worker) return;
+  g_autoptr(SditsArena) arena = sdits_arena_new(error);
+  if (!arena) return;
+  self->worker =
+      sdits_worker_spawn(klass->node, klass->arguments, sdits_arena_get_slot(arena), error);
+  if (self->worker) self->next_arena = g_steal_pointer(&arena);
+}
+
 gboolean sdits_pump_start(SditsElement *self) {
   SditsElementClass *klass = SDITS_ELEMENT_GET_CLASS(self);
   g_autoptr(GError) error = NULL;
 
-  g_autoptr(SditsArena) arena = sdits_arena_new(&error);
-  if (arena)
-    self->worker =
-        sdits_worker_spawn(klass->node, klass->arguments, sdits_arena_get_slot(arena), &error);
+  sdits_pump_prepare(self, &error);
+  g_autoptr(SditsArena) arena = g_steal_pointer(&self->next_arena);
   if (error) {
     gst_element_post_message(GST_ELEMENT(self), gst_message_new_error(GST_OBJECT(self), error, ""));
     return FALSE;
@@ -157,6 +165,7 @@ void sdits_pump_stop(SditsElement *self) {
   if (self->worker) sdits_worker_kill(self->worker);
   g_clear_pointer(&self->pump, g_thread_join);
   g_clear_pointer(&self->worker, sdits_worker_free);
+  gst_clear_object(&self->next_arena);
   g_hash_table_remove_all(self->batches);
   g_ptr_array_set_size(self->metas, 0);
   g_queue_clear_full(&self->waiting, (GDestroyNotify)gst_event_unref);
