@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 
 import { bareSockets } from './bare.js';
+import { cardToCard } from './card.js';
 import { CODEC_PARTS } from './codec.js';
 import { againstLimits, againstPeers } from './cpu.js';
 import { SHORT } from './figures.js';
@@ -11,6 +12,7 @@ import { lossyLink } from './lossy.js';
 import { isRoot } from './namespace.js';
 import { betweenElements, stockSockets } from './neighbours.js';
 import { receiveMemory } from './receive-memory.js';
+import { statusPage } from './status-page.js';
 import { steadiness } from './steadiness.js';
 
 const PARTS = new Map([
@@ -22,13 +24,15 @@ const PARTS = new Map([
   ['limits', againstLimits],
   ['memory', receiveMemory],
   ['latency', latency],
+  ['card', cardToCard],
+  ['page', statusPage],
   ['steadiness', steadiness],
   ...CODEC_PARTS,
 ]);
 const NEED_ROOT = ['lossy', 'steadiness'];
 
 /** The short form runs these only when they are named, so that it takes under five minutes. */
-const SLOW = ['limits', 'steadiness', 'codec-threads', 'codec-sizes', 'codec-quality'];
+const SLOW = ['limits', 'page', 'steadiness', 'codec-threads', 'codec-sizes', 'codec-quality'];
 
 /** Each part gets a process, so that one that fails leaves nothing behind for the next. */
 function runEach(names: readonly string[]): void {

@@ -49,7 +49,7 @@ typedef struct {
   GThread *pump;
   SditsWorker *worker;
   SditsArena *next_arena; /* of a worker that has yet to get its first turn */
-  GHashTable *batches; /* loan → GPtrArray of what must stay alive for it */
+  GHashTable *batches;    /* loan → GPtrArray of what must stay alive for it */
   guint last_batch, batch_epoch, group_id;
   GPtrArray *metas;  /* GstStructure, for the next output buffer */
   GstSegment passed; /* a filter's: the last that it passed on */
