@@ -121,7 +121,7 @@ test.for([
     const theirs = encodes(shape, random(seed)) && decodes(shape);
     if (!theirs) continue;
     const wrongAt = difference(decode(read(file('coded.jxs'))), theirs);
-    expect.soft(wrongAt, JSON.stringify({ seed, ...shape })).toBe(-1);
+    expect(wrongAt, JSON.stringify({ seed, ...shape })).toBe(-1);
     compared++;
   }
   console.log(`${program}: ${compared} of ${CASES} shapes compared`);

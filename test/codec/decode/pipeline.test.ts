@@ -88,3 +88,13 @@ test('decodebin opens a .jxs file with it', () => {
   const shown = launch(`filesrc location=${file('one.jxs', codestream)} ! decodebin ! fdsink`);
   expect(difference(shown, plainSamples(codestream))).toBe(-1);
 });
+
+test('a file is played at the rate that its caps give', () => {
+  const three = Buffer.concat([1, 2, 3].map((seed) => randomCodestream({}, seed)));
+  const { text } = tryLaunch(
+    `-v filesrc location=${file('three.jxs', three)} ! image/x-jxsc,framerate=25/1 ! jxsdec ` +
+      '! fakesink silent=false sync=true',
+  );
+  expect(text).toMatch(/format=\(GstFormat\)(GST_FORMAT_TIME|time)/);
+  expect(text.match(/(?<=pts: 0:00:00\.)\d{3}/g)).toEqual(['000', '040', '080']);
+});
