@@ -69,7 +69,7 @@ export class Decoder implements Processor<DecoderStats> {
   caps(_pad: string, caps: Structure): void {
     if (isDeepStrictEqual(caps, this.stream.caps)) return;
     this.drain();
-    this.stream.caps = caps;
+    this.stream.takeCaps(caps);
     this.mustNegotiate = true;
   }
 
@@ -121,7 +121,7 @@ export class Decoder implements Processor<DecoderStats> {
 
   end(): void {
     this.drain();
-    if (this.hadInput && !this.stream.current) {
+    if (this.hadInput && this.counts.frames === 0) {
       throw new Refusal(
         'The input ended without one JPEG XS slice that could be decoded. jxsdec takes bare ' +
           'codestreams: put tr07depay or tsdemux before it if they are in a transport stream.',

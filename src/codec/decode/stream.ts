@@ -14,6 +14,9 @@ import type { Field, Stream } from './scanner.js';
 /** So many headers in a row that are unsupported in the same way are not damaged. */
 const REPEATS_TO_REFUSE = 4;
 
+/** The fields of the caps that tell what a picture holds. */
+const PICTURE_FIELDS = ['width', 'height', 'interlace-mode', 'sampling', 'depth'];
+
 export class StreamFormat implements Stream {
   caps = new Structure('image/x-jxsc');
   /** That of the frames that are being given. */
@@ -23,6 +26,13 @@ export class StreamFormat implements Stream {
   /** What the last frame claimed to hold, without proof. */
   private claimed: CodestreamFormat | undefined;
   private unsupported = { reason: '', repeats: 0 };
+
+  /** Caps that announce another picture are proof enough for the next header, whole frame or not. */
+  takeCaps(caps: Structure): void {
+    if (PICTURE_FIELDS.some((name) => caps.fields[name] !== this.caps.fields[name]))
+      this.current = undefined;
+    this.caps = caps;
+  }
 
   formatOf(found?: { bytes: Uint8Array; header: CodestreamHeader }): CodestreamFormat | undefined {
     if (!found) return this.current;

@@ -112,6 +112,21 @@ describe.each([
   });
 });
 
+test('a change of format that the caps announce is followed, even if its first frame is damaged', () => {
+  const field = randomCodestream({ Hf: 40 });
+  const { runner, caps, buffers } = decoder(`${FRAMES},height=80`);
+  runner.push('sink', LAST);
+  runner.setCaps('sink', `${FRAMES.replace('progressive', 'fields')},height=80`);
+  runner.push('sink', noise(50), { flags: corrupted });
+  runner.push('sink', Buffer.concat([without(field, 900, 1084), field]), { flags: corrupted });
+  expect(caps).toMatchObject([
+    { height: 80, 'interlace-mode': 'progressive' },
+    { height: 80, 'interlace-mode': 'interleaved' },
+  ]);
+  expect(buffers).toHaveLength(3);
+  expect(runner.stats['slices-concealed']).toBe(5 + 1);
+});
+
 test('a lost slice of one field leaves the other field whole', () => {
   const caps = FRAMES.replace('progressive', 'fields');
   const second = without(NEXT, 0, startOf(1));
