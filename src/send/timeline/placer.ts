@@ -35,6 +35,9 @@ const FRAME_PATIENCE = 5 * SECOND;
 /** A stored pad that steps further ahead on its own has lost touch with the others. */
 const LONGEST_HOLE = 60 * SECOND;
 
+/** Pads that have lost touch are together again once their timestamps are this close. */
+const REJOINING = 500 * MILLISECOND;
+
 export interface Placed<Item> {
   readonly item: Item;
   /** On its queue's scale. After a step back, an earlier buffer may be there already. */
@@ -102,7 +105,8 @@ export class Placer {
       queue.noteJitter(deviation);
       return this.take(queue, head, 0, false);
     }
-    if (verdict.kind === 'lone') return this.take(queue, head, this.stepAlone(queue, verdict.step));
+    if (verdict.kind === 'lone' || this.rejoins(queue, verdict.step))
+      return this.take(queue, head, this.stepAlone(queue, verdict.step));
     return this.placeAfterSharedStep(queue, head, at, verdict.step, until);
   }
 
@@ -132,7 +136,7 @@ export class Placer {
     const place = behind > REACH ? behind : 0;
     const others = timeline.queues.filter((other) => other.detachment !== queue.detachment);
     const fellow = others.find(
-      ({ detachment }) => Math.abs(error + detachment - place) < REACH * 5,
+      ({ detachment }) => Math.abs(error + detachment - place) < REJOINING,
     );
     queue.detachment = fellow?.detachment ?? place - error;
     if (!fellow) this.corrections.note('pads-detached', 1, queue.pad);
@@ -327,12 +331,16 @@ export class Placer {
       const ahead = queue.position + shift - Math.max(queue.position, timeline.grid.nextPosition);
       return ahead < LONGEST_OVERLAP + host.upstreamLatency + timeline.latency;
     }
-    const rejoins = timeline.queues.some(({ detachment }) => {
-      const difference = queue.detachment - detachment;
-      return difference !== 0 && Math.abs(shift - difference) < REACH;
-    });
     const ahead = queue.position + shift - Math.max(...timeline.queues.map((q) => q.position));
-    return !rejoins && (ahead < LONGEST_HOLE || queue.waiting[0]?.discont === true);
+    return !this.rejoins(queue, shift) && (ahead < LONGEST_HOLE || queue.waiting[0]?.discont === true);
+  }
+
+  /** Whether a pad's timestamps have gone where those of one that lost touch with it already are. */
+  private rejoins(queue: InputQueue, shift: number): boolean {
+    return this.timeline.queues.some(({ detachment }) => {
+      const difference = queue.detachment - detachment;
+      return difference !== 0 && Math.abs(shift - difference) < REJOINING;
+    });
   }
 
   private noteStray(queue: InputQueue, deviation: number): void {

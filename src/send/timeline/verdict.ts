@@ -64,6 +64,8 @@ function evidenceOf(queue: InputQueue): { seen: Sighting[]; enough: boolean } {
 function stepIn(queue: InputQueue, head: Input<unknown>, deviations: readonly number[]): number {
   const step = commonPart(deviations);
   if (Math.abs(step) < (head.discont ? SMALLEST_STEP : queue.threshold)) return 0;
+  // Just before a far larger step, it is that one that the other pads will have seen.
+  if (Math.abs(deviations[1] ?? 0) > 4 * Math.abs(deviations[0] ?? 0) + SECOND) return 0;
 
   const large = queue.pad === 'video' ? 0.49 * head.duration : AUDIO_JITTER;
   const spread = Math.max(...deviations.slice(0, 3).map((other) => Math.abs(other - step)));
