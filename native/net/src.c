@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <gst/base/gstpushsrc.h>
 #include <poll.h>
+#include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -151,8 +152,12 @@ static GstBuffer *take_run(GstSt2022Src *self, const SditsMessage *messages, gui
          ++*next)
       size += messages[*next].size;
     run = gst_buffer_new_allocate(self->allocator, size, NULL);
-    for (gsize i = first, at = 0; i < *next; at += messages[i++].size)
-      gst_buffer_fill(run, at, self->places[i].iov_base, messages[i].size);
+    GstMapInfo map;
+    if (gst_buffer_map(run, &map, GST_MAP_WRITE)) {
+      for (gsize i = first, at = 0; i < *next; at += messages[i++].size)
+        memcpy(map.data + at, self->places[i].iov_base, messages[i].size);
+      gst_buffer_unmap(run, &map);
+    }
   }
   sdits_run_set_stride(run, stride);
   return run;
