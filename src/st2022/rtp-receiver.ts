@@ -9,7 +9,7 @@ import { Merger, type MergerOptions, type MergerSink } from './merger.js';
 import { Path } from './path.js';
 import { ssrcOf } from './rtp.js';
 import { LAP } from './sequence.js';
-import { WINDOW, Window } from './window.js';
+import { SLOT_SIZE, WINDOW, Window } from './window.js';
 
 /** The silence that frees the lock, if `latency` is less; and for a stream that ran beside it. */
 const SHORTEST_SILENCE = 20 * MILLISECOND;
@@ -21,6 +21,9 @@ const LIVE_PROOF = 3;
 
 const MAX_CANDIDATES = 16;
 const MAX_HELD = 16384;
+
+/** FEC has its own sockets, and may overtake the first datagram. This much of it is kept for that. */
+const MAX_EARLY_FEC = 2048;
 
 export interface RtpSink extends MergerSink {
   /** What follows is another stream. */
@@ -42,6 +45,7 @@ export class RtpReceiver {
 
   private readonly window = new Window();
   private readonly candidates = new Map<number, Candidate>();
+  private readonly earlyFec: { stream: string; block: Block; since?: number }[] = [];
   private merger: Merger | undefined;
   private held = 0;
   private epoch = 0;
@@ -73,6 +77,7 @@ export class RtpReceiver {
       this.consider(path, datagram, arrival, now);
       return;
     }
+    if (this.earlyFec.length > 0) this.useEarlyFec();
     this.lastHeard = now;
     if (!this.options.live && this.candidates.size > 0) this.forgetCandidates(() => true);
   }
@@ -90,14 +95,23 @@ export class RtpReceiver {
   fec(stream: string, packet: Uint8Array): void {
     // While a sender starts again, FEC cannot be told to belong to the old stream or the new.
     if (this.held > 0 && this.newcomerIsLatest) return;
-    if (this.merger && !this.merger.fec.add(stream, packet, this.merger.oldest))
-      this.counts.strays++;
+    if (this.merger) {
+      if (!this.merger.fec.add(stream, packet, this.merger.oldest)) this.counts.strays++;
+    } else if (this.earlyFec.length < MAX_EARLY_FEC && packet.length <= 2 * SLOT_SIZE) {
+      this.earlyFec.push({ stream, block: Block.copyOf(packet) });
+    }
   }
 
   /** Returns when it must next be called. */
   advance(now: number): number {
     if (this.candidates.size > 0) this.forgetCandidates(({ last }) => now - last > SECOND);
-    if (!this.merger) return Infinity;
+    if (!this.merger) {
+      const [first] = this.earlyFec;
+      const expiry = first ? (first.since ??= now) + this.options.latency : Infinity;
+      if (now < expiry) return expiry;
+      this.dropEarlyFec();
+      return Infinity;
+    }
     this.merger.now = now;
     return this.merger.advance();
   }
@@ -114,6 +128,7 @@ export class RtpReceiver {
   /** Drops all that it holds, and the lock. */
   reset(): void {
     this.forgetCandidates(() => true);
+    this.dropEarlyFec();
     this.unlock();
   }
 
@@ -138,6 +153,15 @@ export class RtpReceiver {
       this.sink,
       this.counts,
     );
+  }
+
+  private useEarlyFec(): void {
+    for (const { stream, block } of this.earlyFec) this.fec(stream, block.bytes);
+    this.dropEarlyFec();
+  }
+
+  private dropEarlyFec(): void {
+    for (const { block } of this.earlyFec.splice(0)) block.release();
   }
 
   private unlock(): void {

@@ -116,6 +116,12 @@ test('the very first and the very last datagrams are recovered', () => {
   expect(link.stats).toMatchObject({ recovered: 3, unrecovered: 0 });
 });
 
+test('FEC that overtakes the first datagram is used', () => {
+  const network = ({ pad, number }) => (number === 5 ? [] : [[pad, pad === 'sink' ? 30 * MS : MS]]);
+  const link = new Link(RDD37, { send: FEC, pads: FEC_PADS, network }).play(0, 3, BIG).finish();
+  expect(link.stats).toMatchObject({ recovered: 1, unrecovered: 0 });
+});
+
 test('a receiver without FEC pads plays the stream', () => {
   const network = ({ pad }) => (pad === 'sink' ? [[pad, MS]] : []);
   expect(new Link(RDD37, { send: FEC, network }).play(0, 9).finish().frames(9)).toEqual(range(9));
