@@ -110,7 +110,10 @@ export class Scheduler {
     if (video.backlog === 0 && !soundOnly) return false;
 
     const awaited = awaitedAtStart(timeline);
-    if (awaited.length > 0 && this.waits(since, host.live ? PATIENCE : AUDIO_PATIENCE)) {
+    if (
+      awaited.length > 0 &&
+      this.waits(since, host.live ? PATIENCE : this.storedPatience(AUDIO_PATIENCE))
+    ) {
       this.state = { name: 'idle', since };
       return false;
     }
@@ -156,7 +159,7 @@ export class Scheduler {
     if (unready.length > 0) {
       const patience = timeline.clocked
         ? timeline.deadlineOf(timeline.grid.nextPosition) - since
-        : Math.max(...unready.map((sideStream) => sideStream.patience));
+        : this.storedPatience(Math.max(...unready.map((sideStream) => sideStream.patience)));
       if (this.waits(since, patience)) {
         this.state = { name: 'between', since };
         return false;
@@ -165,6 +168,11 @@ export class Scheduler {
     }
     this.state = { name: 'between' };
     return true;
+  }
+
+  /** A program that gives one frame at a time may be waiting for its output, so it is not kept long. */
+  private storedPatience(most: number): number {
+    return this.parts.video.backlog > 1 ? most : PATIENCE;
   }
 
   /** Whether a wait goes on. If it lasts, what is missing may be stuck behind frames in a demuxer. */

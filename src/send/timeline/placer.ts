@@ -332,7 +332,9 @@ export class Placer {
       return ahead < LONGEST_OVERLAP + host.upstreamLatency + timeline.latency;
     }
     const ahead = queue.position + shift - Math.max(...timeline.queues.map((q) => q.position));
-    return !this.rejoins(queue, shift) && (ahead < LONGEST_HOLE || queue.waiting[0]?.discont === true);
+    return (
+      !this.rejoins(queue, shift) && (ahead < LONGEST_HOLE || queue.waiting[0]?.discont === true)
+    );
   }
 
   /** Whether a pad's timestamps have gone where those of one that lost touch with it already are. */
