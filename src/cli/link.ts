@@ -32,8 +32,14 @@ export interface LinkFlags {
 }
 
 export interface LinkListener extends Partial<Omit<Listener, 'tick'>> {
-  /** Called about 50 times a second. Return true to end the pipeline. */
+  /** Called 10 to 50 times a second. Return true to end the pipeline. */
   tick?(player: Player): boolean;
+}
+
+/** A pipeline that has been built, and not yet played. */
+export interface Prepared {
+  readonly instruments: Instruments;
+  readonly player: Player;
 }
 
 function now(): number {
@@ -101,17 +107,29 @@ export class Link {
   }
 
   /** `definition` is that of the sender or receiver. */
+  prepare(pipeline: Pipeline, definition: ElementDefinition): Prepared {
+    checkNeeds(pipeline);
+    const watch = this.monitor.content !== undefined && 'watch' in definition.properties;
+    const instruments = new Instruments(pipeline, this.role, definition.stats, watch);
+    return { instruments, player: new Player(String(instruments.pipeline)) };
+  }
+
   async run(
     pipeline: Pipeline,
     definition: ElementDefinition,
     announcement: string,
     listener: LinkListener = {},
   ): Promise<void> {
+    await this.play(this.prepare(pipeline, definition), announcement, listener);
+  }
+
+  async play(
+    { instruments, player }: Prepared,
+    announcement: string,
+    listener: LinkListener,
+  ): Promise<void> {
     const { monitor, due } = this;
-    checkNeeds(pipeline);
-    const watch = monitor.content !== undefined && 'watch' in definition.properties;
-    const instruments = new Instruments(pipeline, this.role, definition.stats, watch);
-    const player = new Player(String(instruments.pipeline));
+    const { pipeline } = instruments;
 
     const read = (last: boolean): void => {
       monitor.update(now(), instruments.read(player.stats.bind(player)));

@@ -14,7 +14,8 @@ type Bin = InstanceType<Gst['Pipeline']>;
 type Message = InstanceType<Gst['Message']>;
 
 /** In ms. The bus is polled, which leaves Node's event loop free for signals and metrics. */
-const POLL_INTERVAL = 20;
+const POLL_INTERVAL = { quick: 20, settled: 100 };
+const SETTLING = 10_000;
 const LONGEST_DRAIN = 10_000;
 const HURRIED_DRAIN = 1000;
 
@@ -22,8 +23,10 @@ export interface Listener {
   started?(): void;
   warning(text: string): void;
   message?(message: Structure): void;
-  /** Called about 50 times a second. Return true to end the pipeline. */
+  /** Called 10 to 50 times a second. Return true to end the pipeline. */
   tick?(): boolean;
+  /** It must hear of messages within a frame or so, at the cost of some CPU. */
+  readonly urgent?: true;
   /** There is no file to finish, so what has not drained in a moment is dropped. */
   readonly hurried?: boolean;
 }
@@ -60,9 +63,19 @@ export class Player {
     if (element) this.Gst.utilSetObjectArg(element, property, String(value));
   }
 
+  /** Does the slow part of one element's start ahead of `play`. Call that or `stop` afterwards. */
+  startWorker(name: string): void {
+    this.pipeline.getByName(name)?.setState(this.Gst.State.PAUSED);
+  }
+
+  stop(): void {
+    this.pipeline.setState(this.Gst.State.NULL);
+  }
+
   /** Resolves at the end of the stream, and throws a Failure for an error. */
   async play(listener: Listener, atEnd?: () => void): Promise<void> {
     const { Gst, pipeline } = this;
+    const began = performance.now();
     try {
       const started = pipeline.setState(Gst.State.PLAYING) !== Gst.StateChangeReturn.FAILURE;
       if (started) listener.started?.();
@@ -73,11 +86,12 @@ export class Player {
         if (draining > LONGEST_DRAIN)
           throw new Failure('The pipeline did not drain in time, so a file may lack its end.');
         if (listener.tick?.()) this.drain();
-        await sleep(POLL_INTERVAL);
+        const isBusy = listener.urgent ?? (draining >= 0 || performance.now() - began < SETTLING);
+        await sleep(POLL_INTERVAL[isBusy ? 'quick' : 'settled']);
       }
       atEnd?.();
     } finally {
-      pipeline.setState(Gst.State.NULL);
+      this.stop();
     }
   }
 

@@ -1,17 +1,15 @@
 /** Finds out what a live stream or a file holds, so that the pipeline for it can be built. */
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 
-import sdianalyze from '../analyze/element.js';
 import { whyUnreadable } from '../analyze/file.js';
 import { mappingOf } from '../analyze/program.js';
 import { register } from '../elements.js';
-import type { ElementDefinition } from '../host/definition.js';
 import { MIB } from '../memory/layout.js';
 import { ANC, AUDIO } from '../mpegts/program-choice.js';
 import type { Format } from '../pipeline/format.js';
 import { parseMapping, type Contents, type Mapping } from '../pipeline/mapping.js';
 import { receivingChains, type NetworkOptions } from '../pipeline/network.js';
-import { chain, element, Pipeline, type Element } from '../pipeline/pipeline.js';
+import { chain, element, Pipeline } from '../pipeline/pipeline.js';
 import { ProgramFinder, type Finding } from '../receive/program-finder.js';
 import { Refusal } from '../refusal.js';
 import type { Arrival } from './arrival.js';
@@ -27,6 +25,8 @@ const LONGEST_SEARCH = 512 * MIB;
 
 /** A file with no transport packet this far in is something else. */
 const LONGEST_PREAMBLE = MIB / 4;
+
+type ProbeOptions = NetworkOptions & { readonly program?: number | undefined };
 
 export interface Program {
   /** Its program_number, if the receiver has to be told it: where there are several to choose from. */
@@ -57,18 +57,12 @@ function programOf(
   };
 }
 
-/** Plays the network into an element that only posts messages, by default the analyzer. */
-export async function listenTo(
-  options: NetworkOptions,
-  listener: Listener,
-  definition: ElementDefinition = sdianalyze,
-  properties: Element['properties'] = {},
-): Promise<void> {
-  register(definition);
+async function listenTo(options: ProbeOptions, listener: Listener): Promise<void> {
+  register(sdiprobe);
   const pipeline = new Pipeline([
     chain(
       '',
-      element(definition.name, { name: 'receiver', ...properties }),
+      element(sdiprobe.name, { name: 'receiver', 'program-number': options.program }),
       element('fakesink', { async: false }),
     ),
     ...receivingChains(options, false),
@@ -79,21 +73,26 @@ export async function listenTo(
 
 /** Waits for the tables. Returns nothing if the user stops it first. */
 export async function probeNetwork(
-  options: NetworkOptions & { readonly program?: number | undefined },
+  options: ProbeOptions,
   arrival: Arrival,
+  whileWaiting?: () => void,
 ): Promise<Program | undefined> {
   let finding: Finding | undefined;
   const listener: Listener = {
+    urgent: true,
     warning: () => undefined,
     message(message) {
       if (message.name === 'program') finding = JSON.parse(message.string('json') ?? '') as Finding;
     },
     tick() {
-      if (!finding) arrival.wait();
+      if (!finding) {
+        arrival.wait();
+        whileWaiting?.();
+      }
       return finding !== undefined || interrupted();
     },
   };
-  await listenTo(options, listener, sdiprobe, { 'program-number': options.program });
+  await listenTo(options, listener);
 
   const program = finding && programOf(finding, options.program);
   if (program || !finding) return program;

@@ -44,6 +44,7 @@ function mappingNamedIn(text: string): Mapping | undefined {
 
 /** Keeps the card's settings in step with the stream, for one pipeline. */
 class CardKeeper implements LinkListener {
+  readonly urgent = true;
   private afd: boolean | undefined;
   private shape: { readonly wide: boolean; readonly at: number; isSet?: true } | undefined;
 

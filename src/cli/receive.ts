@@ -12,6 +12,7 @@ import { findLoudspeakers } from './loudspeakers.js';
 import { checkNeeds } from './needs.js';
 import { probeNetwork, type Program } from './probe.js';
 import { keepCardOpen, planFor } from './receive-card.js';
+import { Standby } from './receive-standby.js';
 import { withSdp } from './sdp-file.js';
 import { say } from './terminal.js';
 
@@ -78,34 +79,33 @@ export async function receive(typed: ReceiveFlags): Promise<void> {
   }
   const audio = flags.audio && (Boolean(flags.print) || kind !== 'window' || findLoudspeakers());
 
-  const program = assumedProgram(flags, isCard) ?? (await probeNetwork(flags, arrival));
-  if (!program) return;
-  arrival.restart();
   // A card is ready for picture and sound that the stream may gain later.
-  const streams = isCard ? { ...program.contents, video: true, audioPids: 1 } : program.contents;
-  const options: ReceiveOptions = {
-    ...flags,
-    mapping: flags.mapping ?? program.mapping,
-    program: flags.program ?? program.number,
-    contents: audio ? streams : { ...streams, audioPids: 0 },
-  };
-  if (flags.print) {
-    const format = flags.format ?? (isCard ? program.format : undefined);
-    console.log(receivePipeline({ ...options, format }).toShell());
-    return;
-  }
-
-  const listener = listenerFor(link, arrival);
-  const play = (chosen: ReceiveOptions, told: LinkListener): Promise<void> => {
-    const { title, receiver } = MAPPINGS[chosen.mapping];
-    return link.run(
-      receivePipeline(chosen),
-      receiver,
-      `Receiving ${title} at ${arrival.where}`,
-      told,
-    );
-  };
+  const forCard = isCard ? { video: true, audioPids: Number(audio), anc: false } : undefined;
+  const standby =
+    isCard && !flags.print ? new Standby(link, { ...flags, contents: forCard }) : undefined;
   try {
+    const program =
+      assumedProgram(flags, isCard) ?? (await probeNetwork(flags, arrival, () => standby?.wait()));
+    if (!program) return;
+    arrival.restart();
+    const options: ReceiveOptions = {
+      ...flags,
+      mapping: flags.mapping ?? program.mapping,
+      program: flags.program ?? program.number,
+      contents: forCard ?? (audio ? program.contents : { ...program.contents, audioPids: 0 }),
+    };
+    if (flags.print) {
+      const format = flags.format ?? (isCard ? program.format : undefined);
+      console.log(receivePipeline({ ...options, format }).toShell());
+      return;
+    }
+
+    const listener = listenerFor(link, arrival);
+    const play = (chosen: ReceiveOptions, told: LinkListener): Promise<void> => {
+      const { title, receiver } = MAPPINGS[chosen.mapping];
+      const prepared = standby?.take(chosen) ?? link.prepare(receivePipeline(chosen), receiver);
+      return link.play(prepared, `Receiving ${title} at ${arrival.where}`, told);
+    };
     if (isCard)
       await keepCardOpen(link, planFor(options, program.format), !flags.mapping, listener, play);
     else await play(options, listener);
@@ -114,5 +114,7 @@ export async function receive(typed: ReceiveFlags): Promise<void> {
     throw new Failure(
       error.message.replace(/Use \w+ for it\./, 'Leave out --mapping, and the right one is found.'),
     );
+  } finally {
+    standby?.close();
   }
 }

@@ -20,6 +20,7 @@ export interface PlayoutOptions extends OutputOptions, CardOptions {
 }
 
 export const CARD_NAME = 'card';
+export const FORMAT_NAME = 'format';
 export const AFD_LINE = 11;
 const CAPTION_LINE = 9;
 
@@ -33,7 +34,7 @@ export function noModeFor(format: Format): string {
   return `DeckLink has no mode for ${describeFormat(format)}.`;
 }
 
-function capsOf({ width, height, rate, interlaced }: Format): string {
+export function capsOf({ width, height, rate, interlaced }: Format): string {
   const scan = interlaced ? 'interleaved' : 'progressive';
   return `video/x-raw,width=${width},height=${height},framerate=${rate.numerator}/${rate.denominator},interlace-mode=${scan}`;
 }
@@ -73,7 +74,7 @@ export function playoutChains(options: PlayoutOptions, card: number): Chain[] {
     chain(
       'The picture, with its captions, AFD and time code. The caps and the mode must agree',
       'sync.video_src',
-      format ? [capsOf(format)] : [],
+      format ? element('capsfilter', { name: FORMAT_NAME, caps: capsOf(format) }) : [],
       videoSink,
     ),
     ...(sounds.length > 0 ? [chain('The embedded audio', 'sync.audio_src', audioSink)] : []),

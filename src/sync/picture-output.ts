@@ -59,7 +59,7 @@ export class PictureOutput {
       if (!(error instanceof Refusal) || !this.caps) throw error;
       return false;
     }
-    const [wanted, agreed] = [caps, this.caps].map((some) => some?.string('colorimetry'));
+    const [wanted, agreed] = [caps, this.caps].map((some) => some.string('colorimetry'));
     if (wanted && agreed && !colorimetryNames(wanted).includes(agreed)) {
       this.host.warn(
         `colorimetry ${wanted}`,

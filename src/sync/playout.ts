@@ -123,7 +123,10 @@ export class Playout {
 
   /** Gives the frames that are left, however early it is. */
   drain(): void {
-    for (let frame; (frame = this.queue[0]); this.giveNext()) this.grid.next = frame.index;
+    for (let frame; (frame = this.queue[0]); ) {
+      this.grid.next = frame.index;
+      this.giveNext();
+    }
   }
 
   giveNext(): void {

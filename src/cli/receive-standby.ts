@@ -1,0 +1,72 @@
+/**
+ * While a receiver for a card waits for its first stream, it starts the workers of each mapping's
+ * pipeline, which takes longer than all else. The stream then only has to say which, and its format.
+ */
+import { modeOf } from '../pipeline/decklink.js';
+import { parseFormat } from '../pipeline/format.js';
+import { MAPPINGS, type Mapping } from '../pipeline/mapping.js';
+import { capsOf, CARD_NAME, FORMAT_NAME } from '../pipeline/playout.js';
+import { receivePipeline, type ReceiveOptions } from '../pipeline/receive.js';
+import { Refusal } from '../refusal.js';
+import type { Link, Prepared } from './link.js';
+import { planFor } from './receive-card.js';
+
+/** In ms. A stream that is already there shows its tables sooner than this. */
+const GRACE = 300;
+
+export class Standby {
+  private readonly prepared = new Map<Mapping, Prepared>();
+  private readonly steps = this.warmUp();
+  private waitingSince: number | undefined;
+
+  /** Without a `mapping` in the options, it prepares for both. */
+  constructor(
+    private readonly link: Link,
+    private readonly options: Omit<ReceiveOptions, 'mapping'> & { readonly mapping?: Mapping },
+  ) {}
+
+  /** Call while nothing has come. Starts one worker at most, so that a stream is noticed soon. */
+  wait(): void {
+    this.waitingSince ??= performance.now();
+    if (performance.now() - this.waitingSince > GRACE) this.steps.next();
+  }
+
+  /** The pipeline for the first plan, if one was prepared. The others are stopped. */
+  take({ mapping, program, format }: ReceiveOptions): Prepared | undefined {
+    const mode = typeof format === 'object' && modeOf(format);
+    const chosen = mode && program === this.options.program ? this.prepared.get(mapping) : undefined;
+    if (chosen && mode) {
+      this.prepared.delete(mapping);
+      chosen.player.set(CARD_NAME, 'mode', mode);
+      chosen.player.set(FORMAT_NAME, 'caps', capsOf(format));
+    }
+    this.close();
+    return chosen;
+  }
+
+  close(): void {
+    for (const { player } of this.prepared.values()) player.stop();
+    this.prepared.clear();
+  }
+
+  private *warmUp(): Generator<void> {
+    const { link, options } = this;
+    for (const mapping of options.mapping ? [options.mapping] : (['rdd37', 'tr07'] as const)) {
+      const pipeline = (): Prepared =>
+        link.prepare(
+          receivePipeline(planFor({ ...options, mapping }, parseFormat('pal'))),
+          MAPPINGS[mapping].receiver,
+        );
+      try {
+        this.prepared.set(mapping, pipeline());
+      } catch (error) {
+        // What this machine lacks for a mapping is said if a stream of it comes.
+        if (!(error instanceof Refusal)) throw error;
+      }
+      for (const name of ['sync', 'receiver', 'decoder']) {
+        this.prepared.get(mapping)?.player.startWorker(name);
+        yield;
+      }
+    }
+  }
+}
