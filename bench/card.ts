@@ -11,7 +11,8 @@ const MOST_PERIODS = 3;
 
 /** CARD_LINKS="rdd37 720p50,tr07 1080p25" measures others. */
 const LINKS = (
-  process.env.CARD_LINKS ?? `rdd37 1080i50,tr07 1080i50${SHORT ? '' : ',rdd37 720p59.94,tr07 720p59.94'}`
+  process.env.CARD_LINKS ??
+  `rdd37 1080i50,tr07 1080i50${SHORT ? '' : ',rdd37 720p59.94,tr07 720p59.94'}`
 )
   .split(',')
   .map((link) => link.split(' '))

@@ -34,7 +34,8 @@ export class Standby {
   /** The pipeline for the first plan, if one was prepared. The others are stopped. */
   take({ mapping, program, format }: ReceiveOptions): Prepared | undefined {
     const mode = typeof format === 'object' && modeOf(format);
-    const chosen = mode && program === this.options.program ? this.prepared.get(mapping) : undefined;
+    const chosen =
+      mode && program === this.options.program ? this.prepared.get(mapping) : undefined;
     if (chosen && mode) {
       this.prepared.delete(mapping);
       chosen.player.set(CARD_NAME, 'mode', mode);

@@ -15,7 +15,7 @@ import type { SoundOutput } from './sound-output.js';
 import type { Tally } from './tally.js';
 
 /** With no input to wait for, periods are given this far ahead. */
-export const IDLE_LEAD = 50 * MILLISECOND;
+export const IDLE_LEAD = 100 * MILLISECOND;
 
 /** After so many periods without a frame, the next is no longer awaited until the last moment. */
 const MOST_AWAITED = 3;
@@ -123,13 +123,14 @@ export class Playout {
 
   /** Gives the frames that are left, however early it is. */
   drain(): void {
-    for (let frame; (frame = this.queue[0]); ) {
+    for (let frame; (frame = this.queue[0]);) {
       this.grid.next = frame.index;
-      this.giveNext();
+      this.giveNext(true);
     }
   }
 
-  giveNext(): void {
+  /** `isLast` says that the stream was cut off here, so its sound may well be. */
+  giveNext(isLast = false): void {
     const { grid, queue } = this;
     const slot = grid.nextSlot;
     const frame = queue[0]?.index === grid.next ? queue.shift() : undefined;
@@ -139,7 +140,7 @@ export class Playout {
 
     const sound = this.soundOfNext(slot);
     const missing = this.parts.soundOut.give(slot, sound);
-    if (frame) this.parts.tally.note('audio-silence', missing);
+    if (frame && !isLast) this.parts.tally.note('audio-silence', missing);
     if (sound !== undefined) this.parts.soundIn.dropBefore(sound - 2 * (HOLD / SAMPLE_DURATION));
     this.givePicture(slot, frame);
     grid.next++;

@@ -72,7 +72,7 @@ test('gives black and silence from the first moment, and again when the stream i
   const run = play({ frames: 20, after: 1000 * MS });
   expectNoBreak(run);
   expect(run.on('audio_src')[0].time).toBe(0);
-  expect(run.slots[0].time).toBeLessThanOrEqual(80 * MS);
+  expect(run.slots[0].time).toBeLessThanOrEqual(120 * MS);
   expect(run.slots[0]).toMatchObject({ number: undefined, sample: 0, metas: [] });
 
   const held = run.shown.filter(({ number }) => number === 19).slice(1);
