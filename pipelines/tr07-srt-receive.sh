@@ -18,7 +18,7 @@ if [ "$CODEC" != svt ]; then
 
     # The picture, with its captions, AFD and time code. The caps and the mode must agree
     sync.video_src
-      ! video/x-raw,width=1920,height=1080,framerate=25/1,interlace-mode=interleaved
+      ! capsfilter name=format caps=video/x-raw,width=1920,height=1080,framerate=25/1,interlace-mode=interleaved
       ! decklinkvideosink name=card device-number=0 async=false processing-deadline=0 mode=1080i50 video-format=10bit-yuv cc-line=9 afd-bar-line=11
 
     # The embedded audio
@@ -44,7 +44,7 @@ else
 
     # The picture, with its captions, AFD and time code. The caps and the mode must agree
     sync.video_src
-      ! video/x-raw,width=1920,height=1080,framerate=25/1,interlace-mode=interleaved
+      ! capsfilter name=format caps=video/x-raw,width=1920,height=1080,framerate=25/1,interlace-mode=interleaved
       ! decklinkvideosink name=card device-number=0 async=false processing-deadline=0 mode=1080i50 video-format=10bit-yuv cc-line=9 afd-bar-line=11
 
     # The embedded audio
