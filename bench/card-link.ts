@@ -12,7 +12,7 @@ import { scratchFile } from './material.js';
 const DRIVER = packagePath('build', 'card');
 
 /** In ms: long enough for the end that goes first to be waiting. */
-const HEAD_START = 1200;
+const HEAD_START = 4000;
 const LONGEST_START = 10_000;
 
 /** A line of a card's log: see test/virtual-card/README.md. */
@@ -37,7 +37,8 @@ export interface CardJob {
 export interface CardResult {
   /** In seconds, from starting the second end until the first picture plays. */
   readonly start: number;
-  /** For each frame, in ms: from the end of its capture until it starts to play. */
+  readonly frames: number;
+  /** For each frame of the second half, in ms: from the end of its capture until it starts to play. */
   readonly played: number[];
   /** After the first picture. `breaks` counts the frames that did not follow the one before. */
   readonly faults: Record<'late' | 'underruns' | 'breaks', number>;
@@ -112,12 +113,14 @@ export async function runCards(job: CardJob): Promise<CardResult> {
   const captured = new Map(
     eventsIn(sender.log).map(({ number, at, late = 0 }) => [number, at - late]),
   );
-  const pictures = frames.filter(isPicture);
+  // Delay that the start has added takes some seconds to go again.
+  const pictures = frames.slice(frames.length >> 1).filter(isPicture);
   const since = ({ number }: CardEvent, time: number): number =>
     (time - (captured.get(number) ?? NaN)) / MILLISECOND;
   const playsAt = (frame?: CardEvent): number => (frame?.at ?? NaN) + (frame?.lead ?? 0);
   return {
     start: (playsAt(frames[0]) - second.startedAt) / SECOND,
+    frames: frames.length,
     played: pictures.map((frame) => since(frame, playsAt(frame))),
     faults: {
       late: frames.filter(({ lead }) => (lead ?? 0) < 0).length,

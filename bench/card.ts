@@ -57,13 +57,13 @@ export async function cardToCard(): Promise<void> {
     for (const link of LINKS) {
       const job = jobOf(link, lowLatency);
       const result = await runCards(job);
-      const { start, played, faults } = result;
+      const { start, frames, played, faults } = result;
       const periods = median(played) / (periodOf(parseFormat(job.format).rate) / MILLISECOND);
       row(
         `${link.join(' ')}${lowLatency ? ' `--low-latency`' : ''}`,
         job.first,
         `${start.toFixed(2)}, ${verdict(`${LONGEST_START}`, start <= LONGEST_START)}`,
-        String(played.length),
+        String(frames),
         Object.values(faults).join(', '),
         ...[...budgetOf(result), median(played)].map((delay) => delay.toFixed(1)),
         periods.toFixed(2) +

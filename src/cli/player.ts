@@ -63,9 +63,12 @@ export class Player {
     if (element) this.Gst.utilSetObjectArg(element, property, String(value));
   }
 
-  /** Does the slow part of one element's start ahead of `play`. Call that or `stop` afterwards. */
-  startWorker(name: string): void {
-    this.pipeline.getByName(name)?.setState(this.Gst.State.PAUSED);
+  /**
+   * Starts one element ahead of `play`; call that or `stop` afterwards. For READY its worker only
+   * begins to load, and for PAUSED it is waited for.
+   */
+  startEarly(name: string, state: 'READY' | 'PAUSED'): void {
+    this.pipeline.getByName(name)?.setState(this.Gst.State[state]);
   }
 
   stop(): void {

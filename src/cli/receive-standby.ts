@@ -14,6 +14,8 @@ import { planFor } from './receive-card.js';
 /** In ms. A stream that is already there shows its tables sooner than this. */
 const GRACE = 300;
 
+const WORKERS = ['sync', 'receiver', 'decoder'];
+
 export class Standby {
   private readonly prepared = new Map<Mapping, Prepared>();
   private readonly steps = this.warmUp();
@@ -25,7 +27,12 @@ export class Standby {
     private readonly options: Omit<ReceiveOptions, 'mapping'> & { readonly mapping?: Mapping },
   ) {}
 
-  /** Call while nothing has come. Starts one worker at most, so that a stream is noticed soon. */
+  /** Lets the first mapping's workers load while the stream is looked for. */
+  begin(): void {
+    this.steps.next();
+  }
+
+  /** Call while nothing has come. Waits for one worker at most, so that a stream is noticed soon. */
   wait(): void {
     this.waitingSince ??= performance.now();
     if (performance.now() - this.waitingSince > GRACE) this.steps.next();
@@ -64,10 +71,13 @@ export class Standby {
         // What this machine lacks for a mapping is said if a stream of it comes.
         if (!(error instanceof Refusal)) throw error;
       }
-      for (const name of ['sync', 'receiver', 'decoder']) {
-        this.prepared.get(mapping)?.player.startWorker(name);
+      const player = this.prepared.get(mapping)?.player;
+      for (const name of WORKERS) player?.startEarly(name, 'READY');
+      for (const name of WORKERS) {
         yield;
+        player?.startEarly(name, 'PAUSED');
       }
+      yield;
     }
   }
 }

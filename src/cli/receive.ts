@@ -84,15 +84,18 @@ export async function receive(typed: ReceiveFlags): Promise<void> {
   const standby =
     isCard && !flags.print ? new Standby(link, { ...flags, contents: forCard }) : undefined;
   try {
-    const program =
-      assumedProgram(flags, isCard) ?? (await probeNetwork(flags, arrival, () => standby?.wait()));
+    const assumed = assumedProgram(flags, isCard);
+    if (!assumed) standby?.begin();
+    const program = assumed ?? (await probeNetwork(flags, arrival, () => standby?.wait()));
     if (!program) return;
     arrival.restart();
+    // A movie is ready for sound that a later sender may bring.
+    const audioPids = Math.max(program.contents.audioPids, Number(kind === 'movie'));
     const options: ReceiveOptions = {
       ...flags,
       mapping: flags.mapping ?? program.mapping,
       program: flags.program ?? program.number,
-      contents: forCard ?? (audio ? program.contents : { ...program.contents, audioPids: 0 }),
+      contents: forCard ?? { ...program.contents, audioPids: audio ? audioPids : 0 },
     };
     if (flags.print) {
       const format = flags.format ?? (isCard ? program.format : undefined);

@@ -114,7 +114,7 @@ export class Phase {
     const hasDrifted = now - Math.min(this.notShortAt, this.notLongAt) >= PATIENCE;
     if (!isStep && !isNearlyLate && !hasDrifted) return 0;
     this.notShortAt = now;
-    this.notLongAt = Math.max(this.notLongAt, now);
+    this.notLongAt = Math.max(this.notLongAt, isNearlyLate ? now + WARINESS : now);
     return isStep ? this.bestFor(timing) - index : long > 0 ? -1 : 1;
   }
 

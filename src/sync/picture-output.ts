@@ -38,8 +38,8 @@ export class PictureOutput {
     host.open(PAD);
   }
 
-  /** The format that downstream has fixed, if it has. */
-  get dictated(): Structure | undefined {
+  /** Asks for the format that downstream has fixed, if it has. */
+  dictated(): Structure | undefined {
     const wish = this.host.preferredBy(PAD);
     if (!wish) return undefined;
     const fixed = Object.entries(wish.fields).filter(([, value]) => !Array.isArray(value));

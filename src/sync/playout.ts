@@ -26,6 +26,9 @@ const LONGEST_LEAD = 250 * MILLISECOND;
 /** The last picture stays for this long before the stream counts as lost. */
 const HOLD = 250 * MILLISECOND;
 
+/** At the end, a frame that is further than this from the one before has a wrong timestamp. */
+const LONGEST_HOLE = 2000 * MILLISECOND;
+
 export interface Frame {
   readonly picture: Picture;
   readonly caps: Structure;
@@ -92,8 +95,8 @@ export class Playout {
     const sound = soundIn.isFlowing(host.now) ? start : undefined;
     const placement = phase.place({ due, possible: host.now + this.lead });
     host.log('log', `At ${host.now} comes the frame due at ${due}: ${JSON.stringify(placement)}`);
+    this.needsShortLead ||= placement === 'too soon' || placement === 'drop';
     if (placement === 'unsettled' || placement === 'too soon') {
-      this.needsShortLead ||= placement === 'too soon';
       frame.picture.block.release();
       return;
     }
@@ -123,10 +126,9 @@ export class Playout {
 
   /** Gives the frames that are left, however early it is. */
   drain(): void {
-    for (let frame; (frame = this.queue[0]);) {
-      this.grid.next = frame.index;
-      this.giveNext(true);
-    }
+    const { grid, queue } = this;
+    const isNear = (index = Infinity): boolean => (index - grid.next) * grid.period <= LONGEST_HOLE;
+    while (isNear(queue[0]?.index)) this.giveNext(true);
   }
 
   /** `isLast` says that the stream was cut off here, so its sound may well be. */

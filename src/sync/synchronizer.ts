@@ -57,6 +57,8 @@ export class Synchronizer implements Processor<SyncStats> {
   private readonly unpaired: (Frame & { readonly deadline: number })[] = [];
   private latest = { time: -Infinity, size: 0 };
   private hasAfd = false;
+  /** Downstream has been asked for a format, and has said nothing since. */
+  private hasAsked = false;
   private readonly ended = new Set<string>();
 
   constructor(
@@ -87,6 +89,10 @@ export class Synchronizer implements Processor<SyncStats> {
     else if (this.state.name === 'running') this.takeFrame(buffer, this.state.playout.grid.period);
   }
 
+  reconfigure(): void {
+    this.hasAsked = false;
+  }
+
   gap(pad: string): void {
     if (pad !== VIDEO) this.parts.soundIn.stalled = true;
   }
@@ -97,6 +103,7 @@ export class Synchronizer implements Processor<SyncStats> {
     if (!whole) return;
     this.stop();
     this.state = { name: 'waiting' };
+    this.hasAsked = false;
     this.latest = { time: -Infinity, size: 0 };
   }
 
@@ -149,7 +156,9 @@ export class Synchronizer implements Processor<SyncStats> {
 
   private prime(): void {
     const { pictures, soundOut } = this.parts;
-    const caps = pictures.dictated ?? this.input?.caps;
+    if (this.hasAsked && !this.input) return;
+    this.hasAsked = true;
+    const caps = pictures.dictated() ?? this.input?.caps;
     if (!caps) return;
     const raster = rasterOf(caps);
     if (!raster) {

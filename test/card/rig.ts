@@ -104,11 +104,11 @@ export const captionsOf = (frame) =>
   packetsOf(frame, '61/01').map((cdp) => parseInt(cdp.slice(10, 14), 16));
 
 /** As the input card labels its frames, within the first minute. */
-function timecodeOf({ number, duration }) {
+function timecodeOf({ number, duration }, knowsDropFrame) {
   const rate = Math.round(1e9 / duration);
   const [count, perSecond] = rate > 30 ? [number >> 1, rate / 2] : [number, rate];
   const digits = (value) => String(value).padStart(2, '0');
-  const separator = perSecond === 30 && 1e9 / duration < rate - 0.01 ? ';' : ':';
+  const separator = knowsDropFrame && perSecond === 30 && 1e9 / duration < rate - 0.01 ? ';' : ':';
   return {
     timecode: `10:00:${digits(Math.floor(count / perSecond))}${separator}${digits(count % perSecond)}`,
     field_mark: rate > 30 && number % 2 === 1,
@@ -129,8 +129,9 @@ export function soundOffsets(input, output, frames, clock) {
 /** Checks frames from a card with ALL_DATA and 16 channels. */
 export function expectWhole(input, output, frames) {
   const carriesAll = hasVersion('1.28.0');
+  const knowsDropFrame = !hasVersion('1.29.1');
   for (const frame of frames) {
-    expect(frame).toMatchObject({ format: 'v210', ...timecodeOf(frame) });
+    expect(frame).toMatchObject({ format: 'v210', ...timecodeOf(frame, knowsDropFrame) });
     expect(captionsOf(frame)).toEqual([frame.number]);
     expect(packetsOf(frame, '41/07')).toHaveLength(Number(carriesAll));
     // Before 1.28 the sink sets two of the bar flags, whatever it is given.

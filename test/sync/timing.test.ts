@@ -144,6 +144,12 @@ test('input that is always later than upstream says is still given whole', () =>
   expect(Math.max(...syncErrorsOf(run, run.shown))).toBe(0);
 });
 
+test('a last frame that is stamped an hour ahead does not hold up the end', () => {
+  const run = play({ frames: 20, stamp: (n) => (n === 19 ? 3.6e12 : 0) });
+  run.runner.end();
+  expect(run.on('audio_src').at(-1).time).toBeLessThan(2000 * MS);
+});
+
 test('a backlog at the start is not shown', () => {
   const run = play({ delay: (n) => Math.max(0, 400 - 25 * n) * MS });
   expect(jumpsIn(numbersOf(run))).toEqual([]);
