@@ -48,6 +48,8 @@ export class Recorder implements Processor<RecorderStats> {
   /** Undefined once the recording has ended. */
   private take: Take | undefined;
   private pausedAt = Infinity;
+  /** When the last frame that was written ended. */
+  private pictureEnd: number | undefined;
 
   constructor(
     private readonly host: Host,
@@ -182,15 +184,27 @@ export class Recorder implements Processor<RecorderStats> {
       this.nextTake();
     this.take?.addFrame(frame);
     this.video.shift();
+    this.pictureEnd = frame.time + frame.duration;
     this.counts.frames++;
   }
 
   /** Stops at the next frame, which may start a new file. */
   private writeSound(sound: Piece, frame: Piece | undefined): void {
     const [piece, rest] = cutSound(sound, frame?.time ?? Infinity);
-    if (!this.take?.admitsSound(piece)) this.nextTake();
-    this.take?.addSound(piece);
+    if (!frame || !this.isNeedless(piece, frame)) {
+      if (!this.take?.admitsSound(piece)) this.nextTake();
+      this.take?.addSound(piece);
+    }
     this.audio.shift(rest);
+  }
+
+  /**
+   * A live recording begins with its first frame. And a receiver fills an outage with silence, which
+   * would trail one file or lead the next: a movie that goes on makes its own, to fit the picture.
+   */
+  private isNeedless(sound: Piece, next: Piece): boolean {
+    if (this.pictureEnd === undefined) return this.host.live;
+    return next.time - this.pictureEnd > next.duration / 2 && !sound.data.some(Boolean);
   }
 
   private beginTake(): void {

@@ -183,6 +183,28 @@ describe('a movie', () => {
     expect(recorder.runner.stats).toMatchObject({ 'frames-held': 50, 'audio-inserted': 50 * 1920 });
   });
 
+  test("starts with its first frame, and a receiver's silence over an outage keeps it in sync", () => {
+    const recorder = recorderAt(file('restart.mov'));
+    const { runner } = recorder;
+    const fill = (from, to, channels) => {
+      runner.advanceTo(to);
+      runner.setCaps('audio', audioCaps(channels));
+      runner.push('audio', Buffer.alloc(4 * channels * Math.round(48e-6 * (to - from))), { time: from });
+    };
+    runner.addPad('video').setCaps('audio', audioCaps(2)).push('audio', soundOf(9), { time: -PERIOD });
+    recorder.play(0, 5);
+    // The sender returns between two frame periods, and then with more channels.
+    fill(5 * PERIOD, 40.25 * PERIOD, 2);
+    recorder.play(40, 43, { delay: PERIOD / 4 });
+    fill(43.25 * PERIOD, 80 * PERIOD, 8);
+    recorder.play(80, 83, { channels: 8 });
+    runner.end();
+
+    const numbers = soundNumbers(readMovie(file('restart.mov')).audio, 43);
+    expect(numbers).toEqual([...range(5), ...Array(35).fill(-1), 40, 41, 42]);
+    expectMovie(file('restart-2.mov'), 80, 83, { channels: 8 });
+  });
+
   test('goes on in a new file after a long outage', () => {
     const recorder = recorderAt(file('night.mov'));
     recorder.play(0, 5);
