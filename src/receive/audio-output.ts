@@ -101,9 +101,10 @@ export class AudioOutput {
     if (this.opened || !this.player?.waits()) this.give(this.reach(Math.min));
   }
 
-  /** The picture has gone on for this long. Sound that has stopped meanwhile becomes silence. */
+  /** A live picture has gone on for this long. Sound that has stopped meanwhile becomes silence. */
   passTime(duration: number): void {
-    this.unheard += duration / SAMPLE_DURATION;
+    // One frame at a very low rate is no proof of a pause.
+    this.unheard += Math.min(duration / SAMPLE_DURATION, LONGEST_LAG);
     const overdue = Math.floor(this.unheard - LONGEST_PAUSE);
     if (overdue <= 0) return;
     this.unheard -= overdue;

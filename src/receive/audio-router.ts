@@ -88,22 +88,19 @@ export class AudioRouter {
     for (const reader of this.readers) reader.close();
   }
 
-  private readerFor(slot: number): AudioReader {
-    const { host, clock, pairs } = this;
-    const pad = pairs ? 0 : slot;
-    // A player takes the first pad for the main sound, whichever PID happens to deliver first.
+  /** A player takes the first pad for the main sound, whichever PID happens to deliver first. */
+  private newOutput(pad: number): AudioOutput {
     const waits = (): boolean =>
       this.outputs.slice(0, pad).some(({ opened, withdrawn }) => !opened && !withdrawn);
     const player = this.settings.forPlayers ? { waits } : undefined;
-    const output = (this.outputs[pad] ??= new AudioOutput(
-      host,
-      clock,
-      `audio_${pad}`,
-      pairs,
-      player,
-    ));
+    return new AudioOutput(this.host, this.clock, `audio_${pad}`, this.pairs, player);
+  }
+
+  private readerFor(slot: number): AudioReader {
+    const pad = this.pairs ? 0 : slot;
+    const output = (this.outputs[pad] ??= this.newOutput(pad));
     return (this.readers[slot] ??= new AudioReader((packet) => {
-      const time = packet.pts === undefined ? undefined : this.snap(clock.timeOf(packet.pts));
+      const time = packet.pts === undefined ? undefined : this.snap(this.clock.timeOf(packet.pts));
       this.watch?.samples(slot, packet.pcm);
       output.push(slot - pad, packet, time);
     }));

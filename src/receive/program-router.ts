@@ -70,7 +70,7 @@ export class ProgramRouter<VideoStats> implements ProgramListener {
 
     this.output.standIn = () => this.video.standIn?.();
     this.output.onFrame = (time, duration) => {
-      this.audio.passTime(duration);
+      if (host.live) this.audio.passTime(duration);
       // Until its sinks have all prerolled, a pipeline that is not live takes only a few frames.
       if (this.mayGrow || ++this.frames < 2) return;
       this.audio.gap(time, duration);

@@ -56,14 +56,15 @@ describe.each(MAPPINGS)('$name', (mapping) => {
     expect(pick(out.on('audio_0').at(-1).data, channels, [0, 1]).some(Boolean)).toBe(false);
   });
 
-  test('sound that stops while the PMT still lists it is filled, counted and warned of', () => {
+  test('live sound that stops while the PMT still lists it is filled, counted and warned of', () => {
     const packets = packetsOf(programOf(mapping, { tracks: 1 }));
     const stream = join(
       packets.filter(({ pid, index }) => pid !== A || index < packets.length / 8),
     );
-    const out = receive(mapping.receiver, stream);
+    const out = receive(mapping.receiver, stream, {}, { live: true });
     expect(out.runner.stats['audio-silence']).toBeGreaterThan(4 * 960);
     expect(out.warnings).toEqual([expect.stringMatching(/lists sound for audio_0, but none/)]);
+    expect(receive(mapping.receiver, stream).runner.stats['audio-silence']).toBe(0);
   });
 
   test('withdrawn video leaves gaps, and the sound goes on', () => {

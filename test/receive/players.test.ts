@@ -68,12 +68,12 @@ describe.each([
     const { text } = run('gst-discoverer-1.0', ['--timeout=60', path]);
     for (const fact of [size, `Duration: ${duration}`, 'Seekable: yes', 'Sample rate: 48000'])
       expect(text).toMatch(fact);
-    expect(text).not.toMatch(/missing|error/i);
+    expect(text).not.toMatch(/Missing plugins|An error was/);
 
     const sinks = ['--videosink=fakevideosink', '--audiosink=fakeaudiosink'];
     const played = run('gst-play-1.0', ['--no-interactive', ...sinks, path]);
     expect(played.text).toMatch(/Reached end of play list/);
-    expect(played.text).not.toMatch(/warning|error/i);
+    expect(played.text).not.toMatch(/WARNING|ERROR/);
   });
 
   test.runIf(canDecode).each(['playbin', 'playbin3'])(

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { AS_TS, audioCaps, audioNoise, MAPPINGS, range } from '../support/content.js';
 import { vector } from '../support/files.js';
 import { collect, difference, random } from '../support/runner.js';
+import { packetsOf } from '../support/ts.js';
 
 const CHUNK = 30_000;
 
@@ -102,7 +103,10 @@ describe.each(MAPPINGS)('$name', (mapping) => {
   });
 
   test('across the wrap of the clock', () => {
-    expectExactSeeks(open(recordingOf(mapping, [['50/1', 100, 256]], (2 ** 33 / 90e3 - 1) * 1e9)));
+    const file = recordingOf(mapping, [['50/1', 100, 256]], (2 ** 33 / 90e3 - 1) * 1e9);
+    const pcrs = packetsOf(file).flatMap(({ pcr }) => pcr ?? []);
+    expect(pcrs.at(-1)).toBeLessThan(pcrs[0]);
+    expectExactSeeks(open(file));
   });
 
   test('in a file that was cut anywhere, and joined to copies of itself', () => {

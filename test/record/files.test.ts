@@ -189,9 +189,14 @@ describe('a movie', () => {
     const fill = (from, to, channels) => {
       runner.advanceTo(to);
       runner.setCaps('audio', audioCaps(channels));
-      runner.push('audio', Buffer.alloc(4 * channels * Math.round(48e-6 * (to - from))), { time: from });
+      runner.push('audio', Buffer.alloc(4 * channels * Math.round(48e-6 * (to - from))), {
+        time: from,
+      });
     };
-    runner.addPad('video').setCaps('audio', audioCaps(2)).push('audio', soundOf(9), { time: -PERIOD });
+    runner
+      .addPad('video')
+      .setCaps('audio', audioCaps(2))
+      .push('audio', soundOf(9), { time: -PERIOD });
     recorder.play(0, 5);
     // The sender returns between two frame periods, and then with more channels.
     fill(5 * PERIOD, 40.25 * PERIOD, 2);
