@@ -32,7 +32,15 @@ const PARTS = new Map([
 const NEED_ROOT = ['lossy', 'steadiness'];
 
 /** The short form runs these only when they are named, so that it takes under five minutes. */
-const SLOW = ['limits', 'page', 'steadiness', 'codec-threads', 'codec-sizes', 'codec-quality'];
+const SLOW = [
+  'limits',
+  'page',
+  'steadiness',
+  'codec',
+  'codec-threads',
+  'codec-sizes',
+  'codec-quality',
+];
 
 /** Each part gets a process, so that one that fails leaves nothing behind for the next. */
 function runEach(names: readonly string[]): void {
