@@ -54,8 +54,10 @@ let isCompiled = false;
 
 export function rehearse(pool: Pool<SliceSetup>): void {
   if (isCompiled && pool.size === 1) return;
+  // The other threads start meanwhile.
+  encodeNoise(pool, FRAMES_FOR_EACH_THREAD);
   pool.waitForThreads();
-  encodeNoise(pool, FRAMES_FOR_EACH_THREAD * pool.size);
+  encodeNoise(pool, FRAMES_FOR_EACH_THREAD * (pool.size - 1));
   isCompiled = true;
 }
 
