@@ -77,15 +77,22 @@ function isDecoder(element: Element | undefined): boolean {
   return /Decoder|Demux|Parser/.test(element?.getMetadata('klass') ?? '');
 }
 
+function isOurs(element: Element | undefined): boolean {
+  return ELEMENTS.some(({ name }) => name === element?.getFactory()?.getName());
+}
+
 /** The text of an error or a warning from this pipeline. Call it before the pipeline is stopped. */
 export function explain(message: Message, pipeline: Bin): string {
   const Gst = loadGst();
   const isError = message.type === Gst.MessageType.ERROR;
-  const [{ message: text }, debug] = isError ? message.parseError() : message.parseWarning();
+  const [error, debug] = isError ? message.parseError() : message.parseWarning();
+  const text = error.message;
   const cause = debug?.split('\n').slice(1).join(' ').trim() ?? '';
   const pads = (): Pad[] => elementsOf(pipeline).flatMap(sourcePadsOf);
   const source = message.src instanceof Gst.Element ? message.src : undefined;
 
+  if (error.matches(Gst.resourceErrorQuark(), Gst.ResourceError.NO_SPACE_LEFT) && !isOurs(source))
+    return 'The disk is full. Make room, or record somewhere else. What was recorded until now can be played.';
   // The text may be in the user's language, but the cause never is.
   if (cause.includes('failed delayed linking')) return whyNotDelayLinked(pipeline, cause);
   if (/not.negotiated/.test(`${text} ${cause}`)) return whyNotNegotiated(pads());
@@ -100,7 +107,7 @@ export function explain(message: Message, pipeline: Bin): string {
       : 'Check the input';
     return `${source?.getName() ?? 'The source'} had to stop before the end of its stream. ${fix}; GST_DEBUG=2 shows more.`;
   }
-  if (!isError && isDecoder(source) && !ELEMENTS.some(({ name }) => name === source?.getFactory()?.getName()))
+  if (!isError && isDecoder(source) && !isOurs(source))
     return `The input may be damaged. ${source?.getName() ?? 'A decoder'} says: ${text}`;
   // The library's own messages are sentences, but GStreamer's often have their cause in `debug`.
   return isError && cause && text.split(' ').length < 12 ? `${text} ${cause}` : text;

@@ -48,7 +48,10 @@ export const CONFORM_PROPERTIES = {
 export const CONFORM_STATS = {
   frames: counter('Frames given'),
   loops: counter('Times that the input began again'),
-  'audio-dropped': fault('dropped samples', 'Samples whose time had other sound already, or had passed'),
+  'audio-dropped': fault(
+    'dropped samples',
+    'Samples whose time had other sound already, or had passed',
+  ),
 };
 
 export type ConformSettings = SettingsOf<typeof CONFORM_PROPERTIES>;

@@ -26,6 +26,7 @@ test.each([
   ['a format that the sender lacks', `filesrc location=${coarse} ! qtdemux ! h264parse ! avdec_h264 ! rdd37mux ! fakesink`, /I420.*videoconvert/],
   ['bytes with no format', `filesrc location=${movie} ! videoconvert name=c ! fakesink`, /formats do not fit.*no stated format.*parser/],
   ['a track that is not there', `${DECODED} ! video/x-raw ! fakesink file. ! audio/x-raw ! fakesink async=false`, /file has no stream that .* can take.*gives video\/x-raw/],
+  ['a full disk', `${FRAMES} ! filesink location=/dev/full buffer-mode=unbuffered`, /^The disk is full/],
   ['a stream that goes nowhere', `${FRAMES} ! tee name=t`, /Nothing takes/],
 ])('%s', async (_, description, explanation) => {
   const text = await complaintsOf(description);

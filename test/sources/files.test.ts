@@ -117,16 +117,21 @@ describe('what RDD 37 cannot signal', () => {
   });
 
   test.each([
-    ['HLG', 'arib-std-b67'],
-    ['PQ', 'smpte2084'],
-  ])('%s keeps its samples and gamut, with a warning', async (name, transfer) => {
-    const labels = `-colorspace bt2020nc -color_primaries bt2020 -color_trc ${transfer}`;
-    const sent = await carry(
-      clip(file(`${name}.mp4`), picture(), '-c:v libx264 -pix_fmt yuv422p10le', labels),
-    );
-    expect([sent.luma(0), sent.caps.colorimetry]).toEqual([GREY, 'bt2020-10']);
-    expect(sent.warnings).toEqual([expect.stringContaining(name)]);
-  });
+    ['HLG', 'arib-std-b67', 'mp4', 'libx264', /HDR \(HLG\)/],
+    ['PQ', 'smpte2084', 'mov', 'v210', /HDR \(PQ\)/],
+    ['BT.2020 with no transfer', 'unknown', 'mp4', 'libx264', /does not state its transfer/],
+  ])(
+    '%s keeps its samples and gamut, with a warning',
+    async (_, transfer, type, codec, warning) => {
+      const filter = `setparams=colorspace=bt2020nc:color_primaries=bt2020:color_trc=${transfer}`;
+      // FFmpeg 5 goes by these options, and FFmpeg 7 by the filter.
+      const labels = `-colorspace bt2020nc -color_primaries bt2020 -color_trc ${transfer}`;
+      const options = `-c:v ${codec} -pix_fmt yuv422p10le -movflags write_colr ${labels}`;
+      const sent = await carry(clip(file(`${transfer}.${type}`), picture({ filter }), options));
+      expect([sent.luma(0), sent.caps.colorimetry]).toEqual([GREY, 'bt2020-10']);
+      expect(sent.warnings).toEqual([expect.stringMatching(warning)]);
+    },
+  );
 });
 
 describe('--format', () => {

@@ -191,6 +191,9 @@ export function planConversion(
       video.deep &&
         deinterlaces &&
         'The file is deinterlaced for this format, which keeps only 8 of its bits.',
+      video.colour.matrix === BT2020 &&
+        video.colour.transfer === UNSPECIFIED &&
+        'The file is BT.2020, but does not state its transfer function. It is sent as SDR: if it is HLG or PQ, label the file so.',
       blanking > 0 &&
         `The top ${blanking} lines are taken for the vertical blanking of IMX, and are left out.`,
     ].filter((warning) => warning !== false),

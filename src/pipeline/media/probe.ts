@@ -146,9 +146,12 @@ function videoOf(labels: Labels, stream: Stream, caps: Structure, findings: Find
   const format = caps.string('format') ?? '';
   const declared = moves({ pad, caps }) ? caps.fraction('framerate') : undefined;
   const times = findings.frames.map(({ time }) => time);
-  const colour = colourFromCaps(
+  const decoded = colourFromCaps(
     caps.with({ colorimetry: caps.string('colorimetry') ?? '0:0:0:0' }),
   );
+  // For uncompressed QuickTime, GStreamer gives defaults in place of what the file says.
+  const own = ['v210', 'UYVY'].includes(format) ? labels : undefined;
+  const colour = own?.colour ?? decoded;
   const isRgb = /RGB|BGR|GBR|r210/.test(format);
   return {
     pad,
@@ -156,13 +159,14 @@ function videoOf(labels: Labels, stream: Stream, caps: Structure, findings: Find
     deep: /_1\d[LB]E|[vrY][24]1\d|P01\d|GRAY1|64|UYVP/.test(format),
     width: caps.number('width') ?? 0,
     height: caps.number('height') ?? 0,
-    pixelAspect: caps.fraction('pixel-aspect-ratio') ?? { numerator: 1, denominator: 1 },
+    pixelAspect: own?.pixelAspect ??
+      caps.fraction('pixel-aspect-ratio') ?? { numerator: 1, denominator: 1 },
     rate: declared || times.length > 1 ? constantRate(declared, times) : undefined,
     scan: scanOf(caps, findings, labels.fieldOrder),
     colour: {
       ...colour,
       matrix: isRgb ? 0 : colour.matrix,
-      fullRange: colour.fullRange || labels.fullRange || format.startsWith('GRAY'),
+      fullRange: colour.fullRange || Boolean(labels.colour?.fullRange) || format.startsWith('GRAY'),
     },
     orientation: findings.orientation,
     fragmented: labels.fragmented,

@@ -4,6 +4,8 @@
  */
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 
+import type { Colour } from '../../jpegxs/signalling.js';
+import type { Fraction } from '../../time.js';
 import type { Scan } from './description.js';
 
 /** The boxes that lead to the sample descriptions, and to what announces fragments. */
@@ -14,6 +16,9 @@ const EXTENDS = ['moov', 'mvex'];
 const MOST_BOXES = 64;
 const LONGEST_DESCRIPTION = 1 << 16;
 
+/** No real pixel is more times as wide as it is high, or the reverse. */
+const MOST_OBLONG = 4;
+
 /** By the byte that follows a field count of 2. */
 const FIELD_ORDERS: Readonly<Record<number, Scan>> = {
   1: 'top-field-first',
@@ -23,7 +28,8 @@ const FIELD_ORDERS: Readonly<Record<number, Scan>> = {
 };
 
 export interface Labels {
-  readonly fullRange: boolean;
+  readonly colour: Colour | undefined;
+  readonly pixelAspect: Fraction | undefined;
   readonly fieldOrder: Scan | undefined;
   readonly fragmented: boolean;
   /** Whether it has sound in the format `lpcm`. */
@@ -58,10 +64,32 @@ function* boxesAt(
   }
 }
 
-/** The byte that lies this far after the start of the text. */
-function byteAfter(description: Buffer, text: string, distance: number): number {
-  const at = description.indexOf(text, 0, 'latin1');
-  return at < 0 ? 0 : (description[at + distance] ?? 0);
+/** The first `size` bytes after this text, which starts with a box's type. */
+function after(descriptions: readonly Buffer[], text: string, size: number): Buffer | undefined {
+  return descriptions.flatMap((bytes) => {
+    const at = bytes.indexOf(text, 0, 'latin1');
+    const body = bytes.subarray(at + text.length).subarray(0, size);
+    return at >= 0 && body.length === size ? [body] : [];
+  })[0];
+}
+
+function colourIn(descriptions: readonly Buffer[]): Colour | undefined {
+  const body = after(descriptions, 'colrnclx', 7) ?? after(descriptions, 'colrnclc', 6);
+  return (
+    body && {
+      primaries: body.readUInt16BE(0),
+      transfer: body.readUInt16BE(2),
+      matrix: body.readUInt16BE(4),
+      fullRange: (body[6] ?? 0) >= 0x80,
+    }
+  );
+}
+
+function pixelAspectIn(descriptions: readonly Buffer[]): Fraction | undefined {
+  const body = after(descriptions, 'pasp', 8);
+  const [numerator = 0, denominator = 0] = [0, 4].map((at) => body?.readUInt32BE(at));
+  const ratio = numerator / denominator;
+  return ratio >= 1 / MOST_OBLONG && ratio <= MOST_OBLONG ? { numerator, denominator } : undefined;
 }
 
 /** Any other kind of file has none. */
@@ -71,9 +99,9 @@ export function quickTimeLabels(path: string): Labels {
     const { size } = fstatSync(file);
     const descriptions = [...boxesAt(DESCRIPTIONS, file, 0, size)];
     return {
-      // Three codes of 16 bits lie between the box's type and the flag.
-      fullRange: descriptions.some((bytes) => byteAfter(bytes, 'colrnclx', 14) >= 0x80),
-      fieldOrder: descriptions.map((bytes) => FIELD_ORDERS[byteAfter(bytes, 'fiel\x02', 5)]).find(Boolean),
+      colour: colourIn(descriptions),
+      pixelAspect: pixelAspectIn(descriptions),
+      fieldOrder: FIELD_ORDERS[after(descriptions, 'fiel\x02', 1)?.[0] ?? 0],
       fragmented: !boxesAt(EXTENDS, file, 0, size).next().done,
       lpcm: descriptions.some((bytes) => bytes.toString('latin1', 12, 16) === 'lpcm'),
     };
