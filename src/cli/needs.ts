@@ -32,19 +32,20 @@ export function opensCard(factory: string, device: number): boolean {
   return opened;
 }
 
+function lackOfSvt(factory: string): Refusal {
+  if (hasElement('jxsenc'))
+    return new Refusal(`SVT-JPEG-XS is not installed. Use --codec built-in, or: ${GET_CODEC}.`);
+  return new Refusal(
+    factory === 'svtjpegxsenc'
+      ? `There is no JPEG XS encoder. ${GET_CODEC}. Bars at 720p and above need none, without --bpp.`
+      : `There is no JPEG XS decoder. ${GET_CODEC}. Recording needs none: --output link.mpegts`,
+  );
+}
+
 /** Throws a Refusal for the first thing that is lacking. */
 export function checkNeeds(pipeline: Pipeline): void {
   for (const { factory, properties } of pipeline.elements) {
-    if (factory === 'svtjpegxsenc' && !hasElement(factory)) {
-      throw new Refusal(
-        `There is no JPEG XS encoder. ${GET_CODEC}. Bars at 720p and above need none, without --bpp.`,
-      );
-    }
-    if (factory === 'svtjpegxsdec' && !hasElement(factory)) {
-      throw new Refusal(
-        `There is no JPEG XS decoder. ${GET_CODEC}. Recording needs none: --output link.mpegts`,
-      );
-    }
+    if (factory.startsWith('svtjpegxs') && !hasElement(factory)) throw lackOfSvt(factory);
     if (!hasElement(factory))
       throw new Refusal(`GStreamer has no ${factory} element. To get it: ${GET_PLUGINS}`);
 

@@ -7,6 +7,7 @@ import { chain, configured, element, type Chain, type Link } from './pipeline.js
 
 /** The name of the element that repeats the bars. It takes no notice of EOS. */
 export const STILL = 'still';
+export const IDENT = 'ident';
 
 export interface LineUpOptions extends EncodingOptions {
   readonly channels?: number | undefined;
@@ -68,20 +69,20 @@ export function identChains(options: LineUpOptions, format: Format): Chain[] {
   const { name, channels = 2 } = options;
   // Unless it is live, the socket paces it, and a slow start or a busy moment loses no frame.
   const live = Boolean(options.lowLatency);
-  const ident = configured(sdiident, 'ident', { channels: channels === 0 ? undefined : channels });
+  const ident = configured(sdiident, IDENT, { channels: channels === 0 ? undefined : channels });
   return [
     chain(
       'Bars and the name, drawn once; then the time, a moving mark and a flash',
       still(format, 'v210', live, name?.trim() ? [caption(name)] : []),
       ident,
     ),
-    chain('', 'ident.src', encoding(options)),
+    chain('', `${IDENT}.src`, encoding(options)),
     ...(channels === 0
       ? []
       : [
           chain(
             'A tone for each channel, which beeps with the flash',
-            'ident.audio',
+            `${IDENT}.audio`,
             'sender.audio_0',
           ),
         ]),

@@ -54,18 +54,16 @@ describe('one clear message', () => {
     expectOneMessage(sdi(line, BARE), 2, message);
   });
 
-  test.skipIf(!lacksCodec)('a missing codec', () => {
-    expectOneMessage(
-      sdi('send --mapping tr07 --bpp 2', BARE),
-      2,
-      /no JPEG XS encoder.*docs\/jpeg-xs.md/,
-    );
-    expectOneMessage(
-      sdi(`receive --mapping tr07 --output ${file('a.mov')}`, BARE),
-      2,
-      /no JPEG XS decoder/,
-    );
-  });
+  test.skipIf(!lacksCodec).each(['send', `receive --output ${file('a.mov')}`])(
+    '%s with a codec that is missing',
+    (line) => {
+      expectOneMessage(
+        sdi(`${line} --mapping tr07 --codec svt`, BARE),
+        2,
+        /SVT-JPEG-XS is not installed.*--codec built-in.*docs\/jpeg-xs.md/,
+      );
+    },
+  );
 
   test('a port in use', async () => {
     const port = await freePort();
@@ -151,7 +149,8 @@ test("a link on GStreamer's default path is enough", () => {
   const options = { env: { ...BARE.env, XDG_DATA_HOME: file('share') } };
   run('mkdir', ['-p', file('share/gstreamer-1.0/plugins')]);
   run('ln', ['-s', `${pluginPath()}/libgstsdits.so`, file('share/gstreamer-1.0/plugins')]);
-  expect(run('gst-inspect-1.0', ['sdits'], options).text).toContain('6 elements');
+  expect(run('gst-inspect-1.0', ['--exists', 'tr07pay'], options).status).toBe(0);
+  expect(run('gst-inspect-1.0', ['sdits'], options).text).toContain('rdd37mux: SMPTE RDD 37 muxer');
   expect(
     run('gst-launch-1.0', 'videotestsrc num-buffers=1 ! rdd37mux ! fakesink'.split(' '), options)
       .status,
