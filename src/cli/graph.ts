@@ -1,6 +1,7 @@
 /** Ways round a pipeline that is running. */
 import { loadGst } from '../host/node-gtk.js';
-import { ENDLESS } from '../pipeline/sources.js';
+import { CONFORM } from '../pipeline/conform.js';
+import { IDENT, STILL } from '../pipeline/line-up.js';
 
 type Gst = ReturnType<typeof loadGst>;
 export type Bin = InstanceType<Gst['Bin']>;
@@ -33,6 +34,12 @@ export function peerOf(pad: Pad): Pad | null {
 /** Ends the streams of the elements that would go on after the pipeline's EOS. */
 export function endRepeaters(pipeline: Bin): void {
   const { Event } = loadGst();
-  for (const pad of ENDLESS.flatMap((name) => sourcePadsOf(pipeline.getByName(name))))
+  // Ahead of real time, an encoder holds seconds of small frames, and EOS would block until it had
+  // room. Such a sender writes no file, so it is left to be stopped without draining.
+  const has = (name: string): boolean => pipeline.getByName(name) !== null;
+  if (has('encoder') && (has(IDENT) || has(CONFORM))) return;
+  for (const pad of [IDENT, STILL, CONFORM].flatMap((name) =>
+    sourcePadsOf(pipeline.getByName(name)),
+  ))
     pad.pushEvent(Event.newEos());
 }

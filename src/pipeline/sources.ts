@@ -1,19 +1,15 @@
 /** What a sender's pipeline starts with: a line-up signal, a DeckLink card, or a file. */
 import { Refusal } from '../refusal.js';
 import { capture, type CaptureOptions } from './capture.js';
-import { CONFORM } from './conform.js';
 import { cardNumber } from './decklink.js';
 import { parseFormat } from './format.js';
-import { barsChains, IDENT, identChains, STILL, type LineUpOptions } from './line-up.js';
+import { barsChains, identChains, type LineUpOptions } from './line-up.js';
 import type { Contents } from './mapping.js';
 import { mediaChains, type MediaOptions } from './media/chains.js';
 import { element, type Chain } from './pipeline.js';
 import { bareFileChains, bareKindOf, replayChains, type StoredOptions } from './stored.js';
 
 export const DEFAULT_FORMAT = '720p50';
-
-/** The names of the elements that would go on long after EOS, and must be ended at their source pads. */
-export const ENDLESS = [IDENT, STILL, CONFORM];
 
 export interface SourceOptions extends CaptureOptions, LineUpOptions, MediaOptions, StoredOptions {
   /** `bars`, `ident`, `decklink`, `decklink:1`, or a file's path. The default is bars. */
