@@ -73,7 +73,7 @@ static gboolean join(SditsListener *self, int fd, const SditsAddress *group, gui
   return TRUE;
 }
 
-static int listen_on(SditsListener *self) {
+static int listen_on(SditsListener *self, gint *granted, gboolean *gro) {
   GstElement *element = self->element;
   g_autofree gchar *host = sdits_string_property(element, "address");
   g_autoptr(GArray) senders = NULL;
@@ -84,6 +84,11 @@ static int listen_on(SditsListener *self) {
       !sdits_find_interface(element, &interface) || !(senders = read_senders(self)) ||
       (fd = sdits_open_socket(element, &address)) < 0)
     return -1;
+
+  /* Before it is bound, since a stream may already be running. */
+  *granted = sdits_size_buffer(element, fd, TRUE, sdits_int_property(element, "buffer-size"));
+  *gro = sdits_int_property(element, "gro") && sdits_set_option(fd, SOL_UDP, UDP_GRO, 1);
+  sdits_set_option(fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
 
   gboolean multicast = sdits_is_multicast(&address);
   if (multicast && address.any.sa_family == AF_INET6 && interface)
@@ -103,12 +108,11 @@ static int listen_on(SditsListener *self) {
 
 gboolean sdits_listener_open(SditsListener *self) {
   GstElement *element = self->element;
-  int fd = listen_on(self);
+  gint granted = 0;
+  gboolean gro = FALSE;
+  int fd = listen_on(self, &granted, &gro);
   if (fd < 0) return FALSE;
 
-  gint granted = sdits_size_buffer(element, fd, TRUE, sdits_int_property(element, "buffer-size"));
-  gboolean gro = sdits_int_property(element, "gro") && sdits_set_option(fd, SOL_UDP, UDP_GRO, 1);
-  sdits_set_option(fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
   GST_OBJECT_LOCK(element);
   *self = (SditsListener){.element = element,
                           .senders = self->senders,
