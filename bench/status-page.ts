@@ -38,7 +38,8 @@ async function record(sender: string, path: string): Promise<void> {
 async function browse(port: number, seconds: number): Promise<number> {
   const get = (route: string): Promise<Response> => fetch(`http://127.0.0.1:${port}/${route}`);
   const seen = new Set<number>();
-  for (let round = 0, cursor = 0; round < 2 * seconds; round++, await sleep(500)) {
+  for (let round = 0, cursor = 0; round < 2 * seconds; round++) {
+    await sleep(500);
     const { picture } = (await (await get('status.json')).json()) as Status;
     if (round % 2 === 0)
       ({ cursor } = (await (await get(`history.json?after=${cursor}`)).json()) as History);
