@@ -1,6 +1,6 @@
 /**
  * What the status page costs each end of a link while it is open. Two links run side by side, one
- * with --metrics and one without, on noise: the hardest picture to decode and to compress as PNG.
+ * with --metrics and one without, on noise: the hardest picture to decode.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -41,7 +41,7 @@ async function browse(port: number, seconds: number): Promise<number> {
   for (let round = 0, cursor = 0; round < 2 * seconds; round++) {
     await sleep(500);
     const { picture } = (await (await get('status.json')).json()) as Status;
-    if (round % 2 === 0)
+    if (round % 4 === 0)
       ({ cursor } = (await (await get(`history.json?after=${cursor}`)).json()) as History);
     if (picture === undefined || seen.has(picture)) continue;
     await (await get('picture.png')).arrayBuffer();

@@ -65,6 +65,10 @@ export class Monitor {
     return Math.max(1, this.layout?.addresses.length ?? 0);
   }
 
+  private get isOut(): boolean {
+    return this.flow !== 'flowing' || problems.cannotSend(this.options.role, this.paths.paths);
+  }
+
   /** A pipeline starts, whose elements count from 0. */
   open(layout: Layout, activity: string): void {
     this.layout = layout;
@@ -87,14 +91,14 @@ export class Monitor {
   update(time: number, reading: Reading): void {
     const { stats } = reading;
     if (Number(stats.frames) > 0 || Number(stats.packets) > 0) this.began ??= time;
+    const afterOutage = this.flow !== 'awaited' && this.isOut;
     this.noteFormat(stats.format ?? this.content?.contentAt(time)?.format);
     if (time - this.lastSample >= SAMPLE_INTERVAL) this.samplePaths(time, reading);
     this.stats = this.withEarlier(stats);
 
-    const afterOutage = this.flow !== 'flowing' && this.flow !== 'awaited';
     this.flow = this.flowAt(time, stats);
     const faults = faultsIn(this.definitions, this.stats);
-    this.spell.update(time, faults, !afterOutage && this.flow === 'flowing');
+    this.spell.update(time, faults, !afterOutage && !this.isOut);
     this.report(this.problemsAt(time));
   }
 

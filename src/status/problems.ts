@@ -78,6 +78,10 @@ export function loss(losses: readonly Trouble[], goesOn: boolean): Problem[] {
   ];
 }
 
+export function cannotSend(role: Role, paths: readonly PathStatus[]): boolean {
+  return role === 'sender' && paths.length > 0 && paths.every(({ up, lost }) => !up && lost > 0);
+}
+
 /** `mended` names the paths that have had datagrams repaired of late. */
 export function pathProblems(
   role: Role,
@@ -85,11 +89,11 @@ export function pathProblems(
   mended: readonly string[],
 ): Problem[] {
   const allDown = paths.every(({ up }) => !up);
-  return paths.flatMap(({ name, up, lost }): Problem | [] => {
+  return paths.flatMap(({ name, up }): Problem | [] => {
     const path = paths.length > 1 ? `The ${name} path` : 'The path';
     const over = `${path} is well again.`;
     // A receiver that hears nothing says so itself, and so does a sender with nothing to send.
-    if (!up && (!allDown || (role === 'sender' && lost > 0))) {
+    if (!up && (!allDown || cannotSend(role, paths))) {
       const text = allDown
         ? `${path} is down: datagrams cannot be sent. Check the cable and the route.`
         : `${path} is down. The other one carries the stream.`;

@@ -29,7 +29,7 @@ function json(value: object): Answer {
 }
 
 class Routes {
-  /** However many watch, each picture is compressed once. */
+  /** However many watch, each picture is converted once. */
   private png: { number: number; body: Buffer } | undefined;
 
   constructor(private readonly monitor: Monitor) {}
@@ -73,7 +73,7 @@ class Routes {
     if (!content || !picture || flow !== 'flowing')
       return { status: 503, body: 'There is no picture at present\n' };
     const number = content.pictures;
-    if (this.png?.number !== number) this.png = { number, body: toPng(picture) };
+    if (this.png?.number !== number) this.png = { number, body: toPng(picture, true) };
     return { type: 'image/png', body: this.png.body };
   }
 }

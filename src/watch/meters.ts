@@ -38,20 +38,9 @@ export class Meters {
   measure({ block, channels, count }: Pcm): void {
     if (this.meters.length !== channels) this.reset(channels);
     this.samples += count;
-    const words = heapWords.subarray(block.address / 4, block.address / 4 + channels * count);
-    this.meters.forEach((meter, channel) => {
-      let { peak, energy } = meter;
-      for (let at = channel; at < words.length; at += channels) {
-        const sample = words[at] ?? 0;
-        peak = Math.max(peak, Math.abs(sample));
-        energy += sample * sample;
-        const isPa = sample === PA_16 || sample === PA_20 || sample === PA_24;
-        if (isPa && channel % 2 === 0 && PB.get(sample) === words[at + 1])
-          this.noteBurst(channel, words[at + channels]);
-      }
-      meter.peak = peak;
-      meter.energy = energy;
-    });
+    const first = block.address / 4;
+    for (const [channel, meter] of this.meters.entries())
+      this.read(meter, channel, first + channel, first + channels * count);
   }
 
   reset(channels = this.meters.length): void {
@@ -63,9 +52,27 @@ export class Meters {
     }));
   }
 
+  /** `start` and `end` count words of the heap. */
+  private read(meter: Meter, channel: number, start: number, end: number): void {
+    const [words, step] = [heapWords, this.meters.length];
+    let peak = 0;
+    let energy = 0;
+    for (let at = start | 0; at < end; at += step) {
+      const sample = words[at] ?? 0;
+      // One below the magnitude if it is negative, which needs no branch and stays within 32 bits.
+      const size = sample ^ (sample >> 31);
+      if (size > peak) peak = size;
+      energy += size * size;
+      if (sample !== PA_16 && sample !== PA_20 && sample !== PA_24) continue;
+      if (channel % 2 === 0 && PB.get(sample) === words[at + 1] && at + step < end)
+        this.noteBurst(channel, words[at + step] ?? 0);
+    }
+    meter.peak = Math.max(meter.peak, peak);
+    meter.energy += energy;
+  }
+
   /** `info` is the word Pc. */
-  private noteBurst(channel: number, info: number | undefined): void {
-    if (info === undefined) return;
+  private noteBurst(channel: number, info: number): void {
     const type = (info >> 16) & 31;
     for (const meter of this.meters.slice(channel, channel + 2))
       meter.nonPcm = DATA_TYPES[type] ?? `ST 337 data type ${type}`;

@@ -196,6 +196,8 @@ describe('of two paths', () => {
       unsent: 1000,
       'send-errors': 4000,
     });
+    link.pass(3, { socket0: failing, socket1: failing });
+    expect(link.pass(1).state).toBe('ok');
   });
 });
 

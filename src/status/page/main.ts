@@ -9,6 +9,8 @@ import { showSummary, showVerdict } from './summary.js';
 const INTERVAL = 500;
 const PATIENCE = 3000;
 
+const ROUNDS_FOR_HISTORY = 4;
+
 /** Ten minutes of them. */
 const SAMPLES = 600;
 
@@ -42,7 +44,7 @@ for (let round = 0; ; round++) {
     showSummary(status);
     showMeters(status.channels);
     showPaths(status.paths);
-    if (round % 2 === 0) await followHistory();
+    if (round % ROUNDS_FOR_HISTORY === 0) await followHistory();
     document.body.classList.remove('stale');
   } catch {
     document.body.classList.add('stale');
