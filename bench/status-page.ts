@@ -11,7 +11,8 @@ import { PORT } from './link.js';
 import { scratchFile } from './material.js';
 import { cpuOf, start, words, type Running } from './pipeline.js';
 
-const WARM_UP = 6;
+/** In seconds. What runs once a second takes a while to be compiled. */
+const WARM_UP = SHORT ? 6 : 20;
 const SECONDS = SHORT ? 6 : 10;
 const COMMAND = {
   launch: [process.execPath, packagePath('dist', 'src', 'cli', 'main.js')],

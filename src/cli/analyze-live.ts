@@ -31,8 +31,14 @@ export async function analyzeLive(options: AnalyzeFlags & NetworkOptions): Promi
   const arrival = new Arrival(options.address);
   let report: Report | undefined;
   let began: number | undefined;
+  let dropped = 0;
+  const player = new Player(String(pipeline));
+  const countDrops = (): void => {
+    for (const socket of ['socket0', 'socket1'])
+      dropped += Number(player.stats(socket)?.['kernel-drops'] ?? 0);
+  };
   try {
-    await new Player(String(pipeline)).play({
+    await player.play({
       warning(text) {
         say(`Warning: ${text}`);
       },
@@ -44,11 +50,12 @@ export async function analyzeLive(options: AnalyzeFlags & NetworkOptions): Promi
         show(`Listening at ${arrival.where}: ${seconds.toFixed(0)} of ${duration} s`);
         return seconds >= duration || interrupted();
       },
-    });
+    }, countDrops);
   } catch (error) {
     // Status 1 would say that the stream has faults.
     throw error instanceof Failure ? new Refusal(error.message) : error;
   }
-  if (report) return report;
-  throw new Refusal(arrival.failure.message);
+  if (!report) throw new Refusal(arrival.failure.message);
+  const overrun = `This machine dropped ${dropped} datagrams before they could be analyzed, so some loss is not the network's. Analyze a capture instead.`;
+  return dropped > 0 ? { ...report, notes: [...report.notes, overrun] } : report;
 }

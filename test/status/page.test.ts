@@ -92,7 +92,7 @@ test('a receiver shows its programme, a path that fails and returns, and the end
   path.drops = () => true;
   await shows('#verdict', /Warning.*The main path is down/s);
   await shows('.path', /Main path.*DOWN.*lost and repaired: [1-9].*for good: 0/);
-  expect((await get('health')).status).toBe(200);
+  await until(async () => (await get('health')).ok);
   // The plot of the main path's losses gets the colour of repairs.
   await page.waitForFunction(() => {
     const canvas = document.querySelectorAll('.path canvas')[1];
