@@ -38,19 +38,23 @@ export async function analyzeLive(options: AnalyzeFlags & NetworkOptions): Promi
       dropped += Number(player.stats(socket)?.['kernel-drops'] ?? 0);
   };
   try {
-    await player.play({
-      warning(text) {
-        say(`Warning: ${text}`);
+    await player.play(
+      {
+        warning(text) {
+          say(`Warning: ${text}`);
+        },
+        message(message) {
+          if (message.name === 'report')
+            report = JSON.parse(message.string('json') ?? '') as Report;
+        },
+        tick() {
+          const seconds = (performance.now() - (began ??= performance.now())) / 1000;
+          show(`Listening at ${arrival.where}: ${seconds.toFixed(0)} of ${duration} s`);
+          return seconds >= duration || interrupted();
+        },
       },
-      message(message) {
-        if (message.name === 'report') report = JSON.parse(message.string('json') ?? '') as Report;
-      },
-      tick() {
-        const seconds = (performance.now() - (began ??= performance.now())) / 1000;
-        show(`Listening at ${arrival.where}: ${seconds.toFixed(0)} of ${duration} s`);
-        return seconds >= duration || interrupted();
-      },
-    }, countDrops);
+      countDrops,
+    );
   } catch (error) {
     // Status 1 would say that the stream has faults.
     throw error instanceof Failure ? new Refusal(error.message) : error;
