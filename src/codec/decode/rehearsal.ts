@@ -22,8 +22,9 @@ export function rehearse(pool: Pool<Setup>): void {
   const frames = new FrameDecoder(pool);
   let video: Video | undefined;
 
-  pool.waitForThreads();
   for (let n = 0; n < FRAMES_FOR_EACH_THREAD * pool.size; n++) {
+    // The other threads start while this one has its turn.
+    if (n === FRAMES_FOR_EACH_THREAD) pool.waitForThreads();
     const scanner = new FrameScanner(stream);
     // In pieces, as a live frame comes.
     for (let size = 0; size < input.size;)
