@@ -7,20 +7,14 @@ import { rmSync } from 'node:fs';
 import { afterAll, expect, test } from 'vitest';
 
 import { read, scratch } from '../../support/files.js';
-import { run, words } from '../../support/gst.js';
 import { difference, random } from '../../support/runner.js';
 import { bytesOf } from '../encode/support.js';
+import { DECODERS, has, succeeds } from '../other-codecs.js';
 import { randomCodestream, randomFields } from './random-codestream.js';
 import { decode } from './support.js';
 
 const CASES = Number(process.env.CASES ?? 40);
 const file = scratch(afterAll);
-const has = (program) => run('sh', ['-c', `command -v ${program}`]).status === 0;
-
-function succeeds(line) {
-  const [command, ...args] = words(line);
-  return run(command, args, { timeout: 10_000 }).status === 0;
-}
 
 /** Neither codec rounds up a subsampled size that is odd. */
 function shapeOf(seed) {
@@ -77,12 +71,6 @@ function bandsIn({ sampling, NLx, NLy }) {
   return (NLx + 2 * NLy + 1) * (sampling === '4:0:0' ? 1 : 3) - (sampling === '4:2:0' ? 4 : 0);
 }
 
-function referenceDecodes({ sampling, depth }) {
-  if (!succeeds(`jxs_decoder ${file('coded.jxs')} ${file('out.pgx')}`)) return undefined;
-  const planes = (sampling === '4:0:0' ? [0] : [0, 1, 2]).map((n) => read(file(`out_${n}.raw`)));
-  return depth > 8 ? Buffer.concat(planes).swap16() : Buffer.concat(planes);
-}
-
 function svtEncodes(shape, next) {
   const { sampling, depth, Wf, Hf, NLx, NLy, Hsl, Qpih } = shape;
   const below = (limit) => Math.floor(next() * limit);
@@ -94,12 +82,7 @@ function svtEncodes(shape, next) {
   );
 }
 
-function svtDecodes() {
-  const line = `SvtJpegxsDecApp -i ${file('coded.jxs')} -o ${file('out.yuv')}`;
-  return succeeds(line) ? read(file('out.yuv')) : undefined;
-}
-
-/** The reference takes no filler inside a packet, and holds raw mode to its rule if Rl = 0. */
+/** The reference takes no filler inside a packet. Rl = 1 allows raw mode in any packet. */
 function writeRandomly(shape, next) {
   return file(
     'coded.jxs',
@@ -108,9 +91,9 @@ function writeRandomly(shape, next) {
 }
 
 test.for([
-  ['what the reference encodes', 'jxs_encoder', referenceEncodes, referenceDecodes],
-  ['what SVT encodes', 'SvtJpegxsEncApp', svtEncodes, svtDecodes],
-  ['random codestreams', 'jxs_decoder', writeRandomly, referenceDecodes],
+  ['what the reference encodes', 'jxs_encoder', referenceEncodes, DECODERS.jxs_decoder],
+  ['what SVT encodes', 'SvtJpegxsEncApp', svtEncodes, DECODERS.SvtJpegxsDecApp],
+  ['random codestreams', 'jxs_decoder', writeRandomly, DECODERS.jxs_decoder],
 ])('jxsdec agrees on %s', ([, program, encodes, decodes], { skip }) => {
   skip(!has(program), `${program} is not installed`);
   let compared = 0;
@@ -118,7 +101,7 @@ test.for([
     const shape = shapeOf(seed);
     rmSync(file('coded.jxs'), { force: true });
     // Each refuses some shapes that the standard allows.
-    const theirs = encodes(shape, random(seed)) && decodes(shape);
+    const theirs = encodes(shape, random(seed)) && decodes(read(file('coded.jxs')), file);
     if (!theirs) continue;
     const wrongAt = difference(decode(read(file('coded.jxs'))), theirs);
     expect(wrongAt, JSON.stringify({ seed, ...shape })).toBe(-1);

@@ -1,45 +1,14 @@
 /** Against the ISO reference software and SVT-JPEG-XS. Each test runs if its codec is installed. */
 import { afterAll, describe, expect, test } from 'vitest';
 
-import { decodePlainly } from '../../../src/codec/decode/plain.js';
-import { readHeader } from '../../../src/jpegxs/codestream.js';
 import { hasSamples, read, samplePath, scratch } from '../../support/files.js';
-import { hasElement, launch, rawVideo, run, words } from '../../support/gst.js';
+import { hasElement, launch, rawVideo } from '../../support/gst.js';
 import { difference } from '../../support/runner.js';
-import { bytesOf, codestreamsIn, encode, patchwork, planar, psnr } from './support.js';
+import { plainSamples } from '../decode/support.js';
+import { DECODERS, has, succeeds } from '../other-codecs.js';
+import { codestreamsIn, encode, patchwork, planar, psnr } from './support.js';
 
 const file = scratch(afterAll);
-const has = (program) => run('sh', ['-c', `command -v ${program}`]).status === 0;
-
-function runOrFail(line) {
-  const [command, ...args] = words(line);
-  const { status, text } = run(command, args);
-  expect(status, text).toBe(0);
-}
-
-/** Each gives planes of bytes for 8 bits, and of 16-bit words for more. */
-const DECODERS = {
-  SvtJpegxsDecApp(codestream) {
-    runOrFail(`SvtJpegxsDecApp -i ${file('in.jxs', codestream)} -o ${file('out.yuv')}`);
-    return read(file('out.yuv'));
-  },
-  jxs_decoder(codestream) {
-    const { components } = readHeader(codestream);
-    runOrFail(`jxs_decoder ${file('in.jxs', codestream)} ${file('out.pgx')}`);
-    return Buffer.concat(
-      components.map(({ depth }, n) => {
-        const plane = read(file(`out_${n}.raw`));
-        return depth > 8 ? plane.swap16() : plane;
-      }),
-    );
-  },
-};
-
-function samplesOf(codestream) {
-  const planes = decodePlainly(codestream);
-  const narrow = readHeader(codestream).components[0].depth === 8;
-  return bytesOf(narrow ? planes.map((plane) => Uint8Array.from(plane)) : planes);
-}
 
 describe.each(Object.keys(DECODERS))('%s', (name) => {
   test.skipIf(!has(name)).each([
@@ -62,7 +31,7 @@ describe.each(Object.keys(DECODERS))('%s', (name) => {
       );
       const coded = encode(caps + scan, frame, { 'bits-per-pixel': bpp, weights });
       for (const codestream of codestreamsIn(coded))
-        expect(difference(DECODERS[name](codestream), samplesOf(codestream))).toBe(-1);
+        expect(difference(DECODERS[name](codestream, file), plainSamples(codestream))).toBe(-1);
     },
   );
 });
@@ -75,7 +44,7 @@ test.skipIf(!hasElement('svtjpegxsdec'))(
       `filesrc location=${file('frame', frame)} ! rawvideoparse format=i422-10le width=640 height=96 ` +
         '! jxsenc ! svtjpegxsdec ! fdsink',
     );
-    expect(difference(shown, samplesOf(encode(planar(640, 96), frame)))).toBe(-1);
+    expect(difference(shown, plainSamples(encode(planar(640, 96), frame)))).toBe(-1);
   },
 );
 
@@ -87,14 +56,15 @@ test.skipIf(!has('jxs_encoder') || !hasSamples).each([2, 3, 4])(
       `filesrc location=${samplePath('coffee.png')} ! pngdec ! imagefreeze num-buffers=1 ` +
         `! videoconvert dither=none ! ${caps} ! fdsink`,
     );
-    runOrFail(
+    const encoded = succeeds(
       `jxs_encoder -c p=High444.12;rate=${bpp} -w 600 -h 400 -d 10 ` +
         `${file('in.yuv16_422p', frame)} ${file('theirs.jxs')}`,
     );
+    expect(encoded).toBe(true);
     const [theirs, ours] = [
       read(file('theirs.jxs')),
       encode(caps, frame, { 'bits-per-pixel': bpp }),
-    ].map((codestream) => psnr(frame, samplesOf(codestream)));
+    ].map((codestream) => psnr(frame, plainSamples(codestream)));
     expect(theirs - ours).toBeLessThan(0.3);
   },
 );
