@@ -153,5 +153,6 @@ export function expectWhole(input, output, frames) {
   const opened = output.named('audio-enabled').findLast(({ at }) => at < from.at).at;
   const ranDry = output.named('audio', opened).some(({ underrun }) => underrun > 0);
   const offsets = soundOffsets(input, output, frames, ranDry ? 'time' : 'plays_at');
-  expect(Math.max(...offsets.map(Math.abs))).toBeLessThanOrEqual(ranDry ? 480 : 1);
+  const halfFrame = from.duration * 24e-6;
+  expect(Math.max(...offsets.map(Math.abs))).toBeLessThanOrEqual(ranDry ? halfFrame : 1);
 }
