@@ -40,6 +40,8 @@ export class VideoOutput implements PictureSink {
   /** Why the video could not be read, if it could not. */
   complaint: string | undefined;
   opened = false;
+  /** As last agreed. A frame that is under way keeps to it, though `caps` be withdrawn. */
+  givesSlices = false;
   /** From when a live frame's first packet is due to its playing time, smoothed. */
   delay = 0;
   /** The running time at which the last frame ended. */
@@ -72,10 +74,6 @@ export class VideoOutput implements PictureSink {
     private readonly anc: AncOutput,
     private readonly watch: ContentWatch | undefined,
   ) {}
-
-  get givesSlices(): boolean {
-    return this.caps?.string('alignment') === 'slice';
-  }
 
   open(caps: Structure | undefined): void {
     if (!this.opened) this.host.open('video', { caps });
@@ -175,6 +173,7 @@ export class VideoOutput implements PictureSink {
   private agreeOn(offer: readonly Structure[]): Structure {
     this.wide = this.anc.wide;
     this.caps = this.host.negotiate('video', withShape(offer, this.wide));
+    this.givesSlices = this.caps.string('alignment') === 'slice';
     this.watch?.caps('video', this.caps);
     return this.caps;
   }

@@ -3,8 +3,10 @@ import { afterAll, expect, test } from 'vitest';
 
 import { ELEMENTS } from '../../../src/elements.js';
 import { parseFormat } from '../../../src/pipeline/format.js';
+import { MAPPINGS, MOVING } from '../../support/content.js';
 import { read, scratch } from '../../support/files.js';
 import { launch, rawVideo, run } from '../../support/gst.js';
+import { Link, MS } from '../../support/link.js';
 import { collect, cut, difference } from '../../support/runner.js';
 import { encode, encoder } from './support.js';
 
@@ -76,4 +78,19 @@ test('captions, time code, AFD and bar data stay with their frames through codec
   const entered = metasAfter('identity');
   expect(entered).toContain('caption 3 frame 3 afd 9 bar 940');
   expect(metasAfter('jxsenc ! tr07pay ! tr07depay slices=true ! jxsdec')).toBe(entered);
+});
+
+test("a frame's slices keep one time when the decoder asks to negotiate again meanwhile", () => {
+  const mapping = { ...MAPPINGS[1], frame: (n) => MOVING[n % 10] };
+  // The path shortens, so the receiver's clock keeps moving.
+  const network = ({ pad, time }) => [[pad, Math.max(MS, 30 * MS - time / 10)]];
+  const link = new Link(mapping, { receive: { slices: true }, network });
+  const { processor } = link.receiver.runner;
+  const advance = processor.advance.bind(processor);
+  processor.advance = () => {
+    advance();
+    processor.reconfigure('video');
+  };
+  link.play(0, 20).finish();
+  expect(new Set(link.receiver.on('video').map(({ time }) => time)).size).toBe(20);
 });
