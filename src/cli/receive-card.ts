@@ -89,7 +89,7 @@ class CardKeeper implements LinkListener {
     if (mapping) return new Reopening({ mapping });
     const followsShape = shape?.isSet && performance.now() < shape.at + SHAPE_SETTLES;
     const wasRefused = followsShape && shape.wide !== Boolean(this.plan.widescreen);
-    return wasRefused && /format/.test(text)
+    return wasRefused && text.includes('format')
       ? new Reopening({ widescreen: shape.wide })
       : undefined;
   }

@@ -7,10 +7,11 @@ import type { Role } from './status.js';
 
 const SOCKETS = ['socket0', 'socket1'];
 
-/** Summed over the paths. Neither need mean a loss, since FEC or the other path may mend it. */
+/** Summed over the paths. A drop or an error need not mean a loss: FEC or the other path may mend it. */
 const SOCKET_STATS: Stats = {
   'kernel-drops': counter("Datagrams dropped because a socket's buffer was full"),
   'send-errors': counter('Datagrams that could not be sent'),
+  'sent-late': fault('late datagrams', 'Datagrams that left over 100 ms after their time'),
 };
 
 /** Stock elements whose `stats` tell of losses. */

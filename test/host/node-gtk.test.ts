@@ -61,9 +61,7 @@ test('the element in the manual works', () => {
   );
   expect(statsOf(playToEnd(pipeline), 'tally').found).toBe(2 * 64 * 16);
   expect(readFileSync(file('t'))).toHaveLength(4 * 64 * 16);
-  expect(readFileSync('docs/host.md', 'utf8')).toContain(
-    readFileSync('examples/tally.ts', 'utf8'),
-  );
+  expect(readFileSync('docs/host.md', 'utf8')).toContain(readFileSync('examples/tally.ts', 'utf8'));
 });
 
 test('an exception is an element error, with its text and stack', () => {

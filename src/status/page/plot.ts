@@ -18,6 +18,7 @@ function shorten(value: number): string {
 
 const LINEAR: UPlot.Scale = { range: (_, __, most) => [0, Math.max(1000, 1.15 * most)] };
 const LOGARITHMIC: UPlot.Scale = {
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- Distr.Custom exists only as a type
   distr: 100,
   fwd: (value) => Math.log10(1 + value),
   bwd: (value) => 10 ** value - 1,
