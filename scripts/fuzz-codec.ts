@@ -77,10 +77,12 @@ class DecoderTarget implements Target {
 
   /** The kernels check no address, so this is also what shows a write out of bounds. */
   expectGoodInputReceived(): void {
-    // Input that is cut anywhere may be held until the bytes that a wrong length claims have come.
-    const frames = this.stream.caps.string('alignment') ? 3 : 500;
+    // Input that is cut anywhere is held until the bytes that wrong lengths claim have come: up to
+    // 1 MiB for each of a slice's four precincts.
+    const frames = this.stream.caps.string('alignment') ? 3 : 2000;
     this.last = Buffer.of();
-    for (let frame = 0; frame < frames; frame++) this.play(this.runner, this.stream.inputs, 0);
+    for (let frame = 0; frame < frames && (frame < 3 || !this.last.equals(this.expected)); frame++)
+      this.play(this.runner, this.stream.inputs, 0);
     assert.ok(this.last.equals(this.expected), `${String(this.stream.caps)} decodes wrongly`);
   }
 

@@ -48,8 +48,12 @@ class LinkTarget implements Target {
   expectGoodInputReceived(): void {
     this.runner.advanceTo((this.now += 3 * SECOND));
     for (let round = 0; round < 2; round++) this.play(this.nextSeed());
-    this.good = 0;
-    this.play(this.nextSeed());
+    // A sender takes a quarter of a second to accept that its input has become later.
+    const end = this.now + SECOND / 2;
+    do {
+      this.good = 0;
+      this.play(this.nextSeed());
+    } while (this.good < FRAMES - 1 && this.now < end);
     assert.ok(
       this.good >= FRAMES - 1,
       `${this.mapping.caps}: only ${this.good} good frames came through. ${JSON.stringify(this.runner.stats)}`,

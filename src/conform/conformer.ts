@@ -236,6 +236,7 @@ export class Conformer implements Processor<ConformStats> {
       throw new Refusal(
         'The file has no whole frame that can be decoded. Check that it is complete.',
       );
+    this.warnOfShortSound();
     // A source that has been told to end may give nothing more.
     if (this.settings.loop && !isEmpty) {
       this.beginPass();
@@ -245,6 +246,17 @@ export class Conformer implements Processor<ConformStats> {
       this.finished = true;
       this.host.end();
     }
+  }
+
+  /** Silence fills a track out, which would hide one that was hardly read at all. */
+  private warnOfShortSound(): void {
+    const { origin = 0, periods, sounds } = this.pass;
+    const tenth = origin + (periods * this.picture.period) / 10;
+    if (!sounds.some(({ start, end }) => start !== undefined && end < tenth)) return;
+    this.host.warn(
+      'short',
+      'An audio track ended within the first tenth of the picture, and silence was sent for the rest. If the file has more sound, rewrap it: ffmpeg -i clip.mov -c copy clip.mkv',
+    );
   }
 
   private beginPass(): void {

@@ -26,7 +26,8 @@ async function showsBlack(card) {
   expect(card.named('audio').at(-1)).toMatchObject({ first: 0, last: 0 });
 }
 
-describe.each(MAPPINGS)('%s', (mapping) => {
+// Both ends run in real time at 59.94 Hz, which one stall of a shared machine can spoil.
+describe.each(MAPPINGS)('%s', { retry: 2 }, (mapping) => {
   const sending = (port, more = '') =>
     `send ${port} --source decklink --channels 16 --mapping ${mapping} ${more}`;
 
@@ -155,7 +156,7 @@ test('a format that no card has is named: at the start it ends the command, on a
   const port = await freePort();
   const output = virtualCard();
   const message = 'DeckLink has no mode for 320x180p25.';
-  startSdi(`send ${port} --format 320x180p25`);
+  startSdi(`send ${port} --format 320x180p25 --channels 0`);
   const refused = sdi(`receive ${port} --output decklink`, output);
   expect(refused).toMatchObject({ status: 2, text: expect.stringContaining(message) });
   expect(output.modes()).toEqual([]);

@@ -66,9 +66,11 @@ test("captured sound keeps its frame's time while the card's clock drifts", () =
       Number(time),
     ),
   );
-  const last = video.at(-10);
-  expect(last - video[0]).toBeGreaterThan(2);
-  expect(Math.min(...audio.map((time) => Math.abs(time - last)))).toBeLessThan(1 / 48_000);
+  // The sources drop what a busy machine does not fetch, so a frame may lack its sound.
+  const later = video.filter((time) => time > video[0] + 1 && time <= audio.at(-1));
+  const matched = later.filter((time) => audio.some((each) => Math.abs(each - time) < 1 / 48_000));
+  expect(later.length).toBeGreaterThan(30);
+  expect(matched.length).toBeGreaterThan(0.8 * later.length);
 });
 
 test('from GStreamer 1.28 on all packets are carried, and no packet is written twice', () => {

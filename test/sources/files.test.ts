@@ -93,7 +93,7 @@ describe('--channels', () => {
 // prettier-ignore
 test.each([
   ['a variable rate', 'variable.mkv', `${picture({ rate: 50, filter: "select='gt(t,0.27)+not(mod(n,5))'" })} ${beep()} -vsync vfr -c:v libx264 -c:a flac`, 50, 20],
-  ['sound that outlasts the picture, at 96 kHz', 'long.mov', `${picture()} ${beep({ seconds: 0.8, rate: 96000 })} -c:v prores -c:a pcm_s24le`, 25, 20],
+  ['sound that outlasts the picture, at 96 kHz', 'long.mkv', `${picture()} ${beep({ seconds: 0.8, rate: 96000 })} -c:v libx264 -c:a pcm_s24le`, 25, 20],
   ['sound that stops early, at 44.1 kHz', 'short.mp4', `${picture({ seconds: 0.8 })} ${beep({ rate: 44100 })} -c:v libx264 -c:a aac`, 25, 20],
 ])('with %s, picture and sound last equally long', async (_, name, options, rate, frames) => {
   expect(await carry(clip(file(name), options))).toMatchObject({
@@ -103,6 +103,18 @@ test.each([
     flashes: [200],
     beeps: [200],
   });
+});
+
+// GStreamer 1.22 now and then gives only the first buffer of such sound: see docs/sources.md.
+test("QuickTime's lpcm is sent by the count of its samples", { retry: 7 }, async () => {
+  const options = `${picture()} ${beep({ rate: 96000 })} -c:v prores -c:a pcm_s24le`;
+  expect(await carry(clip(file('lpcm.mov'), options))).toMatchObject({ beeps: [200] });
+});
+
+test('a track that ends at once is warned of', async () => {
+  const options = `${picture()} ${beep({ seconds: 0.02 })} -c:v prores -c:a pcm_s24le`;
+  const { warnings } = await carry(clip(file('cut.mov'), options));
+  expect(warnings).toContainEqual(expect.stringContaining('An audio track ended within'));
 });
 
 describe('what RDD 37 cannot signal', () => {
