@@ -112,8 +112,8 @@ test("QuickTime's lpcm is sent by the count of its samples", { retry: 7 }, async
 });
 
 test('a track that ends at once is warned of', async () => {
-  const options = `${picture()} ${beep({ seconds: 0.02 })} -c:v prores -c:a pcm_s24le`;
-  const { warnings } = await carry(clip(file('cut.mov'), options));
+  const options = `${picture()} ${beep({ seconds: 0.02 })} -c:v libx264 -c:a pcm_s24le`;
+  const { warnings } = await carry(clip(file('cut.mkv'), options));
   expect(warnings).toContainEqual(expect.stringContaining('An audio track ended within'));
 });
 
