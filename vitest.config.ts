@@ -40,6 +40,7 @@ export default defineConfig({
     globalSetup: 'test/support/global-setup.ts',
     // Many tests run real pipelines, some of them live, so they get the machine to themselves.
     fileParallelism: isQuick,
+    maxWorkers: isQuick ? '100%' : 1,
     execArgv: ['--expose-gc'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
