@@ -102,6 +102,8 @@ function decode(path: string, picture?: Stream): Findings {
 
   pipeline.setState(Gst.State.PLAYING);
   while (sink && findings.frames.length < FRAMES && performance.now() < deadline) {
+    // Asked first: a photograph's one frame and its end may both come just after a pull gives up.
+    const ended = sink.getStaticPad('sink')?.getStickyEvent(Gst.EventType.EOS, 0);
     const sample = sink.emit('try-pull-sample', SECOND / 50) as Sample | null;
     const buffer = sample?.getBuffer();
     if (sample && buffer) {
@@ -111,7 +113,6 @@ function decode(path: string, picture?: Stream): Findings {
     readBus(pipeline, findings);
     if (findings.frames.length <= 1) findings.streams = streamsOf(pipeline.getByName('file'));
     findings.orientation ??= orientationAt(sink);
-    const ended = sink.getStaticPad('sink')?.getStickyEvent(Gst.EventType.EOS, 0);
     if (!sample && (findings.error !== undefined || findings.unlinked || ended)) break;
   }
   pipeline.setState(Gst.State.NULL);
