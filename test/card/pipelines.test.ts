@@ -53,24 +53,30 @@ test.for(MODES)('%s is found in the stream, and enabled as itself', async (mode)
 
 test("captured sound keeps its frame's time while the card's clock drifts", () => {
   const options = { mapping: 'rdd37', source: 'decklink', format: '720p60' };
-  const sink = (name) =>
-    element('fakesink', { name, silent: false, 'num-buffers': 150, async: false });
   const sources = sendPipeline(options).elements.filter(({ factory }) =>
     factory.startsWith('decklink'),
   );
-  const pipeline = new Pipeline(sources.map((source, n) => chain('', source, sink(`sink${n}`))));
-  const { text } = run('gst-launch-1.0', ['-v', ...pipeline.args], virtualCard({ PPM: '50000' }));
+  // With room for all of them, the sources drop no frame however busy the machine is.
+  const branchOf = ({ factory, properties }, n) =>
+    chain(
+      '',
+      element(factory, { ...properties, 'buffer-size': 150 }),
+      element('fakesink', { name: `sink${n}`, 'num-buffers': 150, async: false }),
+    );
+  const { env } = virtualCard({ PPM: '50000' });
+  const { text } = run('gst-launch-1.0', new Pipeline(sources.map(branchOf)).args, {
+    env: { ...env, GST_DEBUG: 'GST_SCHEDULING:5', GST_DEBUG_NO_COLOR: '1' },
+  });
 
   const [video, audio] = [0, 1].map((n) =>
-    [...text.matchAll(new RegExp(`sink${n}:sink.* pts: 0:00:([\\d.]+)`, 'g'))].map(([, time]) =>
-      Number(time),
+    [...text.matchAll(new RegExp(`<sink${n}:sink> calling chain.* pts 0:00:([\\d.]+)`, 'g'))].map(
+      ([, time]) => Number(time),
     ),
   );
-  // The sources drop what a busy machine does not fetch, so a frame may lack its sound.
   const later = video.filter((time) => time > video[0] + 1 && time <= audio.at(-1));
-  const matched = later.filter((time) => audio.some((each) => Math.abs(each - time) < 1 / 48_000));
+  const alone = later.filter((time) => !audio.some((each) => Math.abs(each - time) < 1 / 48_000));
   expect(later.length).toBeGreaterThan(30);
-  expect(matched.length).toBeGreaterThan(0.8 * later.length);
+  expect(alone).toEqual([]);
 });
 
 test('from GStreamer 1.28 on all packets are carried, and no packet is written twice', () => {
