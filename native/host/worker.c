@@ -22,7 +22,8 @@ static void leave_terminal(gpointer unused) { setsid(); }
 
 static GStrv worker_environment(void) {
   static const gchar *const for_the_application[] = {"NODE_OPTIONS", "NODE_CHANNEL_FD",
-                                                     "NODE_UNIQUE_ID", "NODE_V8_COVERAGE"};
+                                                     "NODE_UNIQUE_ID", "NODE_V8_COVERAGE",
+                                                     "NODE_EXTRA_CA_CERTS"};
   GStrv environment = g_get_environ();
   for (gsize i = 0; i < G_N_ELEMENTS(for_the_application); i++)
     environment = g_environ_unsetenv(environment, for_the_application[i]);

@@ -14,7 +14,9 @@ import { planFor } from './receive-card.js';
 /** In ms. A stream that is already there shows its tables sooner than this. */
 const GRACE = 300;
 
-const WORKERS = ['sync', 'receiver', 'decoder'];
+/** These have more to do than to load. A live source would be stopped again as its pipeline starts. */
+const SLOW_WORKERS = ['receiver', 'decoder'];
+const WORKERS = ['sync', ...SLOW_WORKERS];
 
 export class Standby {
   private readonly prepared = new Map<Mapping, Prepared>();
@@ -73,7 +75,7 @@ export class Standby {
       }
       const player = this.prepared.get(mapping)?.player;
       for (const name of WORKERS) player?.startEarly(name, 'READY');
-      for (const name of WORKERS) {
+      for (const name of SLOW_WORKERS) {
         yield;
         player?.startEarly(name, 'PAUSED');
       }

@@ -1,4 +1,8 @@
 /** Element definitions as the text that native/host/define.c makes types from. */
+import { existsSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+
+import { packagePath } from '../package-root.js';
 import { emptyStats, type ElementDefinition, type Property, type Stats } from './definition.js';
 import { double, Structure, Typed, type Fields, type Value } from './structure.js';
 
@@ -11,6 +15,17 @@ const NODE_FLAGS = [
   '--no-liftoff --no-wasm-dynamic-tiering',
   '--single-threaded-gc --max-semi-space-size=4 --heap-growing-percent=500',
 ].join(' ');
+
+/** Where in this package scripts/bundle.ts puts an element together with its worker. */
+export function bundleOf({ name }: ElementDefinition): string {
+  return `dist/workers/${name}-worker.js`;
+}
+
+function scriptOf(definition: ElementDefinition): string {
+  const bundle = bundleOf(definition);
+  const isOurs = definition.url.startsWith(pathToFileURL(packagePath('dist/')).href);
+  return isOurs && existsSync(packagePath(bundle)) ? bundle : 'dist/src/host/worker.js';
+}
 
 /** `module` is absolute, or relative to this package. `node` runs the worker. */
 export function describeElement(
@@ -32,7 +47,7 @@ export function describeElement(
       module,
       node,
       author: 'The gst-sdi-ts authors',
-      script: 'dist/src/host/worker.js',
+      script: scriptOf(definition),
       'node-flags': NODE_FLAGS,
     }),
     ...Object.entries(definition.pads).map(

@@ -2,8 +2,10 @@
  * Until V8 has compiled the decoder, a frame takes ten times as long, and a live link would start
  * with a backlog. So a new decoder first decodes a small picture a few times, and throws that away.
  */
+import { readFileSync } from 'node:fs';
+
 import { Block } from '../../memory/heap.js';
-import { rehearsalCodestream } from '../encode/rehearsal.js';
+import { packagePath } from '../../package-root.js';
 import type { Pool } from '../threads/pool.js';
 import { FrameDecoder, type Video } from './frames.js';
 import { layOut, V210 } from './output.js';
@@ -11,13 +13,16 @@ import { FrameScanner } from './scanner.js';
 import type { Setup } from './slices.js';
 import { StreamFormat } from './stream.js';
 
+/** Written by scripts/write-rehearsal.ts. */
+export const REHEARSAL = packagePath('dist', 'rehearsal.jxs');
+
 const FRAMES_FOR_EACH_THREAD = 8;
 
 let isCompiled = false;
 
 export function rehearse(pool: Pool<Setup>): void {
   if (isCompiled && pool.size === 1) return;
-  const input = Block.copyOf(rehearsalCodestream());
+  const input = Block.copyOf(readFileSync(REHEARSAL));
   const stream = new StreamFormat();
   const frames = new FrameDecoder(pool);
   let video: Video | undefined;

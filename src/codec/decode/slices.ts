@@ -125,5 +125,5 @@ export default function makeTask(setup: Setup): Task {
 }
 
 export function slicePool(threads: number): Pool<Setup> {
-  return new Pool('decode/slices.js', makeTask, threads);
+  return new Pool('decode/thread.js', makeTask, threads);
 }

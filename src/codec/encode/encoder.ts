@@ -56,7 +56,7 @@ export class Encoder implements Processor<EncoderStats> {
     private readonly settings: EncoderSettings,
     private readonly fieldOrder: FieldOrder,
   ) {
-    this.pool = new Pool('encode/slices.js', sliceTask, settings['n-threads']);
+    this.pool = new Pool('encode/thread.js', sliceTask, settings['n-threads']);
     rehearse(this.pool);
     host.open('src');
   }

@@ -61,7 +61,7 @@ export function rehearse(pool: Pool<SliceSetup>): void {
   isCompiled = true;
 }
 
-/** Something for a decoder to rehearse on: 10-bit 4:2:2. */
+/** 10-bit 4:2:2, which the build stores for the decoder to rehearse on. */
 export function rehearsalCodestream(): Uint8Array {
-  return encodeNoise(new Pool('encode/slices.js', sliceTask, 1), 1);
+  return encodeNoise(new Pool('encode/thread.js', sliceTask, 1), 1);
 }

@@ -16,7 +16,7 @@ import { roomForThreads } from '../../memory/address-space.js';
 import { heapFile } from '../../memory/sharing.js';
 import { packagePath } from '../../package-root.js';
 import { Board, MAX_TASKS, Outcome, type Task } from './board.js';
-import type { ThreadData } from './thread.js';
+import type { ThreadData } from './serve.js';
 
 /** For `n-threads=0`. More have too few slices each to be worth their memory. */
 const MOST_BY_DEFAULT = 16;
@@ -38,12 +38,12 @@ export class Pool<Setup> {
   private failure: unknown;
 
   /**
-   * @param module The path from src/codec of the module whose default export is `makeTask`.
+   * @param script The path from src/codec of a module that calls `serveTasks(makeTask)`.
    * @param threads 0 for one on each core. There are fewer if `ulimit -v` leaves no room, and
    * one where the heap cannot be shared.
    */
   constructor(
-    module: string,
+    script: string,
     private readonly makeTask: (setup: Setup) => Task,
     threads: number,
   ) {
@@ -56,14 +56,13 @@ export class Pool<Setup> {
     while (heap && this.ports.length < this.size - 1) {
       const { port1, port2: port } = new MessageChannel();
       const workerData: ThreadData = {
-        module: compiled(module).href,
         heap,
         threads: this.size,
         thread: this.ports.length + 1,
         board: this.board.buffer,
         port,
       };
-      new Worker(compiled('threads/thread.js'), { workerData, transferList: [port] }).unref();
+      new Worker(compiled(script), { workerData, transferList: [port] }).unref();
       this.ports.push(port1);
     }
   }
