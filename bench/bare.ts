@@ -4,7 +4,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
 import { packagePath } from '../src/package-root.js';
-import { LIST_DURATION } from '../src/send/datagram-output.js';
 import { PAYLOAD_BYTES } from '../src/st2022/rtp.js';
 import { MILLISECOND, periodOf, SECOND } from '../src/time.js';
 import { median, printTable, ROUNDS, spread } from './figures.js';
@@ -15,6 +14,9 @@ import { words } from './pipeline.js';
 
 /** In seconds: what a command is given to start. */
 const START = 2;
+
+/** SDITS_LONGEST_BURST of native/runs.h. */
+const BURST = MILLISECOND / 2;
 
 interface End {
   /** In percent of a core. */
@@ -53,7 +55,7 @@ async function ourLink(): Promise<[End[], number]> {
 
 async function bareLink(program: string, bitRate: number): Promise<End[]> {
   const rate = Math.round(bitRate / 8 / PAYLOAD_BYTES);
-  const burst = Math.floor((rate * LIST_DURATION) / SECOND);
+  const burst = Math.floor((rate * BURST) / SECOND);
   const ends = await measure(
     program,
     `send ${PORT} ${LIVE_SECONDS} ${rate} ${burst}`,

@@ -6,6 +6,7 @@
  */
 import { DECODED_CAPS } from '../src/codec/decode/caps.js';
 import { Decoder } from '../src/codec/decode/decoder.js';
+import { rehearse } from '../src/codec/decode/rehearsal.js';
 import { N_THREADS } from '../src/codec/threads/property.js';
 import { counter, defineElement, fault } from '../src/host/definition.js';
 import { MIB } from '../src/memory/layout.js';
@@ -19,7 +20,8 @@ export default defineElement({
   description: 'Decodes JPEG XS video, and conceals lost slices with the last picture',
   rank: 64, // Marginal: svtjpegxsdec, where it is installed, stays the players' choice.
   filter: true,
-  liveMemory: 24 * MIB, // Four frames of 1080-line v210, and their input.
+  liveMemory: { input: 2 * MIB, heap: 22 * MIB }, // Four frames of 1080-line v210.
+  rehearse,
   finds: { caps: JPEG_XS_CAPS, extensions: 'jxs', pattern: '^\\xff\\x10\\xff\\x50', within: 4 },
 
   pads: {

@@ -9,6 +9,7 @@
 import { INPUT_CAPS, OUTPUT_CAPS } from '../src/codec/encode/caps.js';
 import { Encoder } from '../src/codec/encode/encoder.js';
 import { MAX_BITS_PER_PIXEL } from '../src/codec/encode/plan.js';
+import { rehearse } from '../src/codec/encode/rehearsal.js';
 import { N_THREADS } from '../src/codec/threads/property.js';
 import { counter, defineElement, gauge } from '../src/host/definition.js';
 import { MIB } from '../src/memory/layout.js';
@@ -21,7 +22,8 @@ export default defineElement({
   klass: 'Codec/Encoder/Video',
   description: 'Encodes video as JPEG XS at a constant rate, as VSF TR-07 carries it',
   filter: true,
-  liveMemory: 4 * MIB,
+  liveMemory: { input: 11 * MIB, heap: 2 * MIB }, // Two frames of 1080-line v210.
+  rehearse,
 
   pads: {
     sink: {

@@ -22,7 +22,7 @@ export default defineElement({
   klass: 'Codec/Demuxer/Network/RTP',
   description: 'Takes uncompressed video, audio and ancillary data from an MPEG-2 transport stream',
   timing: 'machine',
-  liveMemory: 24 * MIB, // The assembler's units and three HD frames.
+  liveMemory: { input: 12 * MIB, heap: 22 * MIB }, // The assembler's units and three HD frames.
 
   pads: {
     ...RECEIVER_SINKS,

@@ -95,29 +95,41 @@ static GstBufferList *take_spares(GstPad *pad, guint count) {
   return list;
 }
 
-GstFlowReturn sdits_push_pieces(GstPad *pad, GstBuffer *run) {
-  g_autoptr(GstBuffer) owned = run;
-  GstMapInfo whole; /* system memory, which stays where it is when unmapped */
-  if (!gst_buffer_map(run, &whole, GST_MAP_READ)) return GST_FLOW_ERROR;
-
+/* Pushes the datagrams from `first` up to `end`, of the run's `count`. */
+static GstFlowReturn push_list(GstPad *pad, GstBuffer *run, const GstMapInfo *whole, guint first,
+                               guint end, guint count) {
   gsize stride = sdits_run_get_stride(run);
-  guint count = (whole.size + stride - 1) / stride;
-  GstBufferList *list = take_spares(pad, count);
-  for (guint i = 0; i < count; i++) {
-    GstBuffer *buffer = gst_buffer_list_get(list, i);
+  GstBufferList *list = take_spares(pad, end - first);
+  for (guint i = first; i < end; i++) {
+    GstBuffer *buffer = gst_buffer_list_get(list, i - first);
     Piece *piece = piece_of(buffer);
-    piece->whole = whole.memory;
-    piece->data = whole.data;
-    piece->memory.maxsize = whole.size;
+    piece->whole = whole->memory;
+    piece->data = whole->data;
+    piece->memory.maxsize = whole->size;
     piece->memory.offset = i * stride;
-    piece->memory.size = MIN(stride, whole.size - i * stride);
+    piece->memory.size = MIN(stride, whole->size - i * stride);
     sdits_run_stamp(run, i, count, buffer);
+    if (i + 1 == end) GST_BUFFER_FLAG_UNSET(buffer, SDITS_BUFFER_FLAG_MORE);
   }
 
   /* While this holds the list too, neither it nor its buffers are writable. */
   GstFlowReturn flow = gst_pad_push_list(pad, gst_buffer_list_ref(list));
   g_object_set_qdata_full(G_OBJECT(pad), spares_quark(), take_back(list),
                           (GDestroyNotify)gst_mini_object_unref);
+  return flow;
+}
+
+GstFlowReturn sdits_push_pieces(GstPad *pad, GstBuffer *run) {
+  g_autoptr(GstBuffer) owned = run;
+  GstMapInfo whole; /* system memory, which stays where it is when unmapped */
+  if (!gst_buffer_map(run, &whole, GST_MAP_READ)) return GST_FLOW_ERROR;
+
+  gsize stride = sdits_run_get_stride(run);
+  guint64 count = (whole.size + stride - 1) / stride;
+  guint lists = sdits_count_bursts(count, run->duration, count);
+  GstFlowReturn flow = GST_FLOW_OK;
+  for (guint n = 0; n < lists && flow == GST_FLOW_OK; n++)
+    flow = push_list(pad, run, &whole, count * n / lists, count * (n + 1) / lists, count);
   gst_buffer_unmap(run, &whole);
   return flow;
 }

@@ -11,6 +11,12 @@ guint sdits_run_get_stride(GstBuffer *buffer) {
   return GST_BUFFER_FLAG_IS_SET(buffer, FLAG_RUN) ? GST_BUFFER_OFFSET_END(buffer) : 0;
 }
 
+guint sdits_count_bursts(guint datagrams, GstClockTime duration, guint most) {
+  if (GST_CLOCK_TIME_IS_VALID(duration) && duration > 0)
+    most = CLAMP(SDITS_LONGEST_BURST * datagrams / duration, 1, most);
+  return (datagrams + most - 1) / most;
+}
+
 void sdits_run_stamp(const GstBuffer *run, guint index, guint count, GstBuffer *datagram) {
   gboolean spread = GST_BUFFER_PTS_IS_VALID(run) && GST_BUFFER_DURATION_IS_VALID(run);
   datagram->pts = datagram->dts = run->pts + (spread ? run->duration * index / count : 0);

@@ -12,6 +12,9 @@
  * st2022sink put them together again without waiting to see what follows. */
 #define SDITS_BUFFER_FLAG_MORE (GST_BUFFER_FLAG_LAST << 10)
 
+/* Stock sinks send a list all at once, so a list or a burst lasts no longer than this. */
+#define SDITS_LONGEST_BURST (500 * GST_USECOND)
+
 /* routes.c: where a run may go whole. */
 void sdits_pad_take_runs(GstPad *sink);
 gboolean sdits_peer_takes_runs(GstPad *source);
@@ -22,6 +25,9 @@ GstFlowReturn sdits_push(GstPad *source, GstBuffer *buffer);
 /* A run's duration is that of all its datagrams. The stride of any other buffer is 0. */
 void sdits_run_set_stride(GstBuffer *buffer, guint stride);
 guint sdits_run_get_stride(GstBuffer *buffer);
+
+/* Into how many bursts of equal size, and of `most` at most, datagrams that last this long are cut. */
+guint sdits_count_bursts(guint datagrams, GstClockTime duration, guint most);
 
 /* Gives one of a run's `count` datagrams its time and flags. */
 void sdits_run_stamp(const GstBuffer *run, guint index, guint count, GstBuffer *datagram);

@@ -2,6 +2,6 @@
 import { writeFileSync } from 'node:fs';
 
 import { REHEARSAL } from '../src/codec/decode/rehearsal.js';
-import { rehearsalCodestream } from '../src/codec/encode/rehearsal.js';
+import { rehearse } from '../src/codec/encode/rehearsal.js';
 
-writeFileSync(REHEARSAL, rehearsalCodestream());
+writeFileSync(REHEARSAL, rehearse());

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "../runs.h"
 #include "protocol.h"
 
 #define PAGE 4096u
@@ -10,6 +11,9 @@
 /* How much upstream may fill, and downstream may keep, before they get system memory instead.
  * This is what lets an unlimited queue on either side never starve the worker. */
 #define NEIGHBOUR_LIMIT (384 * MIB)
+
+/* There is one window, so it is kept for runs, and for buffers larger than a frame's sound. */
+#define BULK (256 * 1024)
 
 /* Kept in memory beyond what input has lately needed. */
 #define SPARE (16 * MIB)
@@ -97,8 +101,8 @@ static gsize end_of_taken(SditsArena *self) {
   return last ? last->address + last->size : 0;
 }
 
-void sdits_arena_touch(SditsArena *self) {
-  for (gsize at = 0; at < SPARE; at += PAGE) *sdits_arena_at(self, SDITS_INPUT + at) = 0;
+void sdits_arena_touch(SditsArena *self, gsize size) {
+  for (gsize at = 0; at < size; at += PAGE) *sdits_arena_at(self, SDITS_INPUT + at) = 0;
 }
 
 void sdits_arena_trim(SditsArena *self) {
@@ -167,7 +171,8 @@ gboolean sdits_arena_find(SditsArena *self, GstBuffer *buffer, GPtrArray *alive,
   if (slot == self->slot) {
     *address = bytes - slot->base;
   } else {
-    if (!self->window) open_window(self, slot, bytes);
+    gboolean is_bulk = gst_buffer_get_size(buffer) >= BULK || sdits_run_get_stride(buffer) > 0;
+    if (!self->window && is_bulk) open_window(self, slot, bytes);
     if (!self->window || bytes < self->window_data ||
         bytes + gst_buffer_get_size(buffer) > self->window_data + WINDOW_SIZE)
       return FALSE;

@@ -19,7 +19,7 @@ guint8 *sdits_arena_at(SditsArena *self, gsize address);
 GstMemory *sdits_arena_take(SditsArena *self, gsize size, gsize *address);
 
 /* Has the system supply the pages that input will need first. */
-void sdits_arena_touch(SditsArena *self);
+void sdits_arena_touch(SditsArena *self, gsize size);
 
 /* Gives the system back the input pages that have not been needed since the last call, and
  * closes the window if that has not. */

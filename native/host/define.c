@@ -45,7 +45,7 @@ static void describe_element(SditsElementClass *klass, const GstStructure *line)
   gst_structure_get_int(line, "rank", (gint *)&klass->rank);
   klass->always_live = g_strcmp0(text(line, "timing"), "live") == 0;
   klass->machine_time = g_strcmp0(text(line, "timing"), "machine") == 0;
-  gst_structure_get_boolean(line, "warms-up", &klass->warms_up);
+  gst_structure_get_int(line, "live-input", &klass->live_input);
   gst_structure_get_boolean(line, "filter", &klass->filter);
   klass->node = g_strdup(text(line, "node"));
   klass->arguments = worker_arguments(line);

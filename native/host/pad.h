@@ -27,6 +27,7 @@ struct _SditsPad {
   gboolean paused;           /* sink: the worker wants nothing more for now */
   gboolean live;             /* sink: what upstream answered to the latency query */
   GstClockTime latency;      /* sink: likewise */
+  gint gathered;             /* sink: for how many µs upstream has let its input gather */
   gboolean has_caps;         /* source: caps have been queued */
   GstCaps *offer;            /* source: what the worker could give, once that is known */
   GstMemory *slab;           /* sink: what runs are gathered in */

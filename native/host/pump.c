@@ -121,8 +121,8 @@ gboolean sdits_pump_start(SditsElement *self) {
     return FALSE;
   }
 
-  gboolean warming = klass->warms_up && has_live_peer(self);
-  if (warming) sdits_arena_touch(arena);
+  gboolean warming = klass->live_input > 0 && has_live_peer(self);
+  if (warming) sdits_arena_touch(arena, klass->live_input);
 
   GST_OBJECT_LOCK(self);
   GstStructure *settings = gst_structure_copy(self->settings);

@@ -128,13 +128,20 @@ static gboolean offer_memory(SditsElement *self, GstQuery *query) {
   return TRUE;
 }
 
-/* Tells a socket that it need not be read more often than the worker looks at its input. */
-static gboolean answer_gather(SditsElement *self, GstQuery *query) {
+/* A socket says for how many µs at `most` it can go unread. It is told how long to let input gather
+ * in the pump's place, and how many bytes are `queued` already. */
+static gboolean answer_socket(SditsElement *self, SditsPad *pad, GstQuery *query) {
   const GstStructure *question = gst_query_get_structure(query);
-  if (!question || !gst_structure_has_name(question, "sdits-gather")) return FALSE;
+  gint most;
+  if (!question || !gst_structure_has_name(question, "sdits-gather") ||
+      !gst_structure_get_int(question, "most", &most))
+    return FALSE;
   SDITS_LOCKED(self);
-  gst_structure_set(gst_query_writable_structure(query), "microseconds", G_TYPE_INT, self->gather,
-                    NULL);
+  /* With several sockets, it is cheaper for the pump to wait for them all. */
+  gint gather = MIN(most, self->sinks->len > 1 ? self->gather / 2 : self->gather);
+  pad->gathered = gather;
+  gst_structure_set(gst_query_writable_structure(query), "microseconds", G_TYPE_INT, gather,
+                    "queued", G_TYPE_UINT64, (guint64)pad->queued_bytes, NULL);
   return TRUE;
 }
 
@@ -149,7 +156,7 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query) {
     case GST_QUERY_DRAIN:
       return sdits_input_drain(self, SDITS_PAD(pad));
     case GST_QUERY_CUSTOM:
-      return answer_gather(self, query) || gst_pad_query_default(pad, parent, query);
+      return answer_socket(self, SDITS_PAD(pad), query) || gst_pad_query_default(pad, parent, query);
     default:
       return !GST_QUERY_IS_SERIALIZED(query) && gst_pad_query_default(pad, parent, query);
   }

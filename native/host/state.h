@@ -66,7 +66,7 @@ typedef struct {
   guint rank;
   gboolean always_live, machine_time; /* `timing` in src/host/definition.ts */
   gboolean filter;
-  gboolean warms_up;            /* it has `liveMemory` there */
+  gint live_input;              /* of `liveMemory` there, or 0 */
   GstStructure *preferred_caps; /* by pad template */
   GstStructure *initial_stats;
   GstStructure *finder; /* the rule of its type finder, if it has one */

@@ -15,9 +15,13 @@ static gint64 next_turn(SditsElement *self, const SditsTiming *timing) {
     SditsPad *pad = self->sinks->pdata[i];
     if (pad->paused || pad->queue->len == 0) continue;
     if (!pad->live || pad->queued_bytes >= SDITS_FULL_BATCH) return 0;
-    due = MIN(due, timing->last_turn + timing->gather);
+    due = MIN(due, timing->last_turn + timing->gather - pad->gathered);
   }
   return due;
+}
+
+static gint gathered_upstream(SditsElement *self) {
+  return self->sinks->len > 0 ? SDITS_PAD(self->sinks->pdata[0])->gathered : 0;
 }
 
 gboolean sdits_timing_wait(SditsElement *self, SditsTiming *timing) {
@@ -26,7 +30,7 @@ gboolean sdits_timing_wait(SditsElement *self, SditsTiming *timing) {
   gint64 start = g_get_monotonic_time(), now = start, due;
   while (self->running && (due = next_turn(self, timing)) > now) {
     /* While input keeps coming, one alarm serves for all that gathers until then. */
-    gint64 gathered = timing->last_turn + timing->gather;
+    gint64 gathered = timing->last_turn + timing->gather - gathered_upstream(self);
     self->gathering = now < gathered;
     g_cond_wait_until(&self->wake, &self->lock, self->gathering ? MIN(due, gathered) : due);
     now = g_get_monotonic_time();
@@ -35,15 +39,19 @@ gboolean sdits_timing_wait(SditsElement *self, SditsTiming *timing) {
   return self->running;
 }
 
-/* When the oldest input came that the worker has yet to see, or else now. A worker that has fallen
- * behind is told that time, so that it takes no input for missing that is only in the queue. */
-static gint64 seen_until(SditsElement *self, gint64 now) {
+/* For how many ns the oldest input that the worker has yet to see has been there. A worker that has
+ * fallen behind is told a time that much earlier, so that it takes no input for missing that only
+ * waits. A socket's timestamps are times of arrival, and show a wait in the kernel too. */
+static gdouble longest_wait(SditsElement *self, gint64 now, GstClockTime running) {
+  gdouble longest = 0;
   for (guint i = 0; i < self->sinks->len; i++) {
     SditsPad *pad = self->sinks->pdata[i];
-    if (!pad->paused && pad->queue->len > 0)
-      now = MIN(now, g_array_index(pad->queue, SditsItem, 0).queued_at);
+    if (pad->paused || pad->queue->len == 0) continue;
+    const SditsItem *oldest = &g_array_index(pad->queue, SditsItem, 0);
+    longest = MAX(longest, (now - oldest->queued_at) * 1e3);
+    if (pad->gathered > 0) longest = fmax(longest, running - oldest->time);
   }
-  return now;
+  return longest;
 }
 
 void sdits_timing_write_tick(SditsElement *self, SditsTiming *timing) {
@@ -66,7 +74,7 @@ void sdits_timing_write_tick(SditsElement *self, SditsTiming *timing) {
     timing->now = timing->waited * 1e3;
   } else if (self->playing && GST_CLOCK_TIME_IS_VALID(running)) {
     if (SDITS_ELEMENT_GET_CLASS(self)->machine_time) timing->lead = running - timing->played * 1e3;
-    gdouble behind = (turn - seen_until(self, turn)) * 1e3;
+    gdouble behind = longest_wait(self, turn, running);
     timing->now = MAX(timing->now, running - timing->lead - behind);
   }
 

@@ -9,6 +9,9 @@
 /* The size of a message is averaged over this many. */
 #define MEAN_OVER 1024
 
+/* In bytes: what may come in a millisecond or two. */
+#define RESERVE (8 << 20)
+
 typedef union {
   struct cmsghdr header;
   guint8 room[CMSG_SPACE(sizeof(int)) + CMSG_SPACE(sizeof(struct timespec))];
@@ -160,6 +163,12 @@ static void update_drops(SditsListener *self) {
   if (more == 0) return;
   self->dropped_messages += more;
   self->drops += more * (self->datagrams_in_message ?: datagrams_in_next(self)) + 0.5;
+}
+
+gboolean sdits_listener_has_room(SditsListener *self) {
+  guint32 info[SK_MEMINFO_VARS];
+  return getsockopt(self->fd, SOL_SOCKET, SO_MEMINFO, info, &(socklen_t){sizeof info}) == 0 &&
+         (guint64)info[SK_MEMINFO_RMEM_ALLOC] + RESERVE < info[SK_MEMINFO_RCVBUF] / 2;
 }
 
 void sdits_listener_close(SditsListener *self) {

@@ -40,4 +40,7 @@ void sdits_listener_close(SditsListener *self);
 guint sdits_listener_read(SditsListener *self, struct iovec places[SDITS_MESSAGES],
                           SditsMessage messages[SDITS_MESSAGES]);
 
+/* Whether the socket's buffer is far from full, so that reading can wait. */
+gboolean sdits_listener_has_room(SditsListener *self);
+
 GstStructure *sdits_listener_stats(SditsListener *self);

@@ -11,6 +11,7 @@
 #define CATCH_UP 2
 
 #define SHORT_WAIT ((GstClockTimeDiff)(3 * GST_MSECOND))
+#define SHORT_RUN (5 * GST_MSECOND)
 
 /* A datagram that leaves this long after its time is counted, and one this long is warned of. */
 #define LATE ((GstClockTimeDiff)(100 * GST_MSECOND))
@@ -29,6 +30,7 @@ struct _GstSt2022Sink {
   GstBufferList *gathered;   /* a list that is coming one buffer at a time */
   gint64 allowed;            /* monotonic µs before which the next burst may not leave */
   GstClockTimeDiff lateness; /* of what is being sent */
+  gint64 due;                /* monotonic µs at which that should begin to leave, or 0 */
   gboolean warned;
   guint64 late; /* under the object lock */
 };
@@ -52,7 +54,7 @@ static gboolean start(GstBaseSink *base) {
 /* The system clock wakes twice in a short wait, to be precise to the microsecond. This sleeps
  * through it once, which leaves the base class nothing to wait for. */
 static void doze(GstBaseSink *base, GstClockTime pts) {
-  SDITS_UDP_SINK(base)->lateness = 0;
+  SDITS_UDP_SINK(base)->lateness = SDITS_UDP_SINK(base)->due = 0;
   if (!gst_base_sink_get_sync(base) || base->segment.format != GST_FORMAT_TIME ||
       GST_STATE(base) != GST_STATE_PLAYING)
     return;
@@ -63,7 +65,9 @@ static void doze(GstBaseSink *base, GstClockTime pts) {
   GstClockTimeDiff rest = GST_CLOCK_DIFF(now, due) + gst_base_sink_get_latency(base) +
                           gst_base_sink_get_ts_offset(base) - gst_base_sink_get_render_delay(base);
   SDITS_UDP_SINK(base)->lateness = -rest;
-  if (rest > 0 && rest < SHORT_WAIT) g_usleep(rest / GST_USECOND);
+  if (rest >= SHORT_WAIT) return;
+  SDITS_UDP_SINK(base)->due = g_get_monotonic_time() + rest / (GstClockTimeDiff)GST_USECOND;
+  if (rest > 0) g_usleep(rest / GST_USECOND);
 }
 
 static GstFlowReturn prepare(GstBaseSink *base, GstBuffer *buffer) {
@@ -96,6 +100,17 @@ static void count_late(GstSt2022Sink *self, guint count) {
                       (NULL));
 }
 
+/* Within a few milliseconds, the machine's clock serves for the pipeline's, and costs less. */
+static GstFlowReturn wait_within_run(GstSt2022Sink *self, GstClockTime pts, GstClockTime offset) {
+  GstBaseSink *base = GST_BASE_SINK(self);
+  if (self->due == 0 || offset > SHORT_RUN || base->segment.rate != 1)
+    return gst_base_sink_wait(
+        base, gst_segment_to_running_time(&base->segment, GST_FORMAT_TIME, pts + offset), NULL);
+  gint64 rest = self->due + (gint64)(offset / GST_USECOND) - g_get_monotonic_time();
+  if (rest > 0) g_usleep(rest);
+  return GST_FLOW_OK;
+}
+
 /* Sends datagrams that leave evenly from the first buffer's time, one every `spacing`, in bursts
  * of equal size. The base class has waited for the first; this waits for the others. */
 static GstFlowReturn send_paced(GstSt2022Sink *self, struct iovec *datagrams, guint count,
@@ -103,15 +118,13 @@ static GstFlowReturn send_paced(GstSt2022Sink *self, struct iovec *datagrams, gu
   GstBaseSink *base = GST_BASE_SINK(self);
   gboolean paced = gst_base_sink_get_sync(base) && base->segment.format == GST_FORMAT_TIME &&
                    GST_CLOCK_TIME_IS_VALID(pts);
-  guint bursts = (count + self->burst - 1) / self->burst;
+  guint bursts = sdits_count_bursts(count, paced ? count * spacing : 0, self->burst);
   if (self->lateness > LATE) count_late(self, count);
 
   for (guint n = 0; n < bursts; n++) {
     guint first = (guint64)count * n / bursts, length = (guint64)count * (n + 1) / bursts - first;
     if (paced && n > 0) {
-      GstClockTime time =
-          gst_segment_to_running_time(&base->segment, GST_FORMAT_TIME, pts + first * spacing);
-      GstFlowReturn flow = gst_base_sink_wait(base, time, NULL);
+      GstFlowReturn flow = wait_within_run(self, pts, first * spacing);
       if (flow != GST_FLOW_OK && flow != GST_FLOW_EOS) return flow;
     }
     if (paced) limit_rate(self, length * spacing);

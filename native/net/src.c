@@ -32,6 +32,9 @@
 /* Between two reads, the socket's buffer must have room for this many bytes a µs: 40 Gbit/s. */
 #define FASTEST 5000
 
+/* In bytes: a receiver that has more than this to read is behind. */
+#define BACKLOG (8 << 20)
+
 #define PROP_STATS 1
 
 G_DECLARE_FINAL_TYPE(GstSt2022Src, sdits_udp_src, SDITS, UDP_SRC, GstPushSrc)
@@ -48,6 +51,8 @@ struct _GstSt2022Src {
   guint64 timeout;
   GstClockTime last_time;
   gint64 interval, next_read, next_asking; /* µs */
+  gsize unasked; /* bytes read since the receiver was last asked */
+  gboolean chooses_interval;
   gboolean dense;                          /* datagrams come closer together than the interval */
 };
 
@@ -57,7 +62,8 @@ static gboolean start(GstBaseSrc *base) {
   GstSt2022Src *self = SDITS_UDP_SRC(base);
   g_object_get(self, "timeout", &self->timeout, NULL);
   self->interval = sdits_int_property(self, "batch-interval");
-  self->next_asking = self->interval < 0 ? 0 : G_MAXINT64;
+  self->chooses_interval = self->interval < 0;
+  self->next_asking = 0;
   self->last_time = 0;
   return sdits_listener_open(&self->listener);
 }
@@ -96,24 +102,37 @@ static gboolean wait_for_data(GstSt2022Src *self) {
   return fds[1].revents == 0;
 }
 
-/* A receiver that lets its input gather gains nothing from being given it more often. */
-static void choose_interval(GstSt2022Src *self) {
-  gint64 now = g_get_monotonic_time();
-  if (now < self->next_asking) return;
-  self->next_asking = now + ASKING_INTERVAL;
+/* A receiver that lets its input gather gains nothing from being given it more often. Returns how
+ * many bytes it has yet to read. */
+static guint64 ask_receiver(GstSt2022Src *self) {
+  self->next_asking = g_get_monotonic_time() + ASKING_INTERVAL;
+  self->unasked = 0;
 
-  g_autoptr(GstQuery) query =
-      gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new_empty("sdits-gather"));
-  gint gather = 0;
+  gint gather = 0, most = self->chooses_interval ? self->listener.granted / FASTEST : 0;
+  guint64 queued = 0;
+  g_autoptr(GstQuery) query = gst_query_new_custom(
+      GST_QUERY_CUSTOM, gst_structure_new("sdits-gather", "most", G_TYPE_INT, most, NULL));
   if (gst_pad_peer_query(GST_BASE_SRC_PAD(self), query))
-    gst_structure_get_int(gst_query_get_structure(query), "microseconds", &gather);
-  self->interval = MAX(SHORT_INTERVAL, MIN(gather, self->listener.granted / FASTEST));
+    gst_structure_get(gst_query_get_structure(query), "microseconds", G_TYPE_INT, &gather, "queued",
+                      G_TYPE_UINT64, &queued, NULL);
+  if (self->chooses_interval) self->interval = MAX(SHORT_INTERVAL, gather);
+  return queued;
+}
+
+/* While the receiver is behind, datagrams stay in the socket as long as that has room. Moving them
+ * would take new pages, which can come slower than the stream, so that the backlog feeds itself. */
+static void wait_for_receiver(GstSt2022Src *self) {
+  if (self->unasked < BACKLOG / 8 && g_get_monotonic_time() < self->next_asking) return;
+  struct pollfd interrupt = {self->interrupt, POLLIN, 0};
+  while (ask_receiver(self) > BACKLOG && sdits_listener_has_room(&self->listener) &&
+         poll(&interrupt, 1, 1) == 0) {
+  }
 }
 
 /* Waking costs more than reading a datagram does, so it is done once for each batch: by the clock
  * while they come thick and fast, otherwise by the socket. */
 static gboolean wait_for_batch(GstSt2022Src *self) {
-  choose_interval(self);
+  wait_for_receiver(self);
   if (!self->dense) {
     if (!wait_for_data(self)) return FALSE;
     self->dense = g_get_monotonic_time() < self->next_read;
@@ -179,6 +198,7 @@ static GstBufferList *read_batch(GstSt2022Src *self) {
     GstClockTimeDiff age = MAX(0, messages[next].age);
     GstBuffer *run = take_run(self, messages, count, &next);
     if (!run) continue;
+    self->unasked += gst_buffer_get_size(run);
     /* The kernel dates by the time of day, which may step. */
     if (GST_CLOCK_TIME_IS_VALID(now))
       run->pts = run->dts = self->last_time =

@@ -2,6 +2,7 @@
  * While a receiver for a card waits for its first stream, it starts the workers of each mapping's
  * pipeline, which takes longer than all else. The stream then only has to say which, and its format.
  */
+import { threadsOf } from '../pipeline/codec.js';
 import { modeOf } from '../pipeline/decklink.js';
 import { parseFormat } from '../pipeline/format.js';
 import { MAPPINGS, type Mapping } from '../pipeline/mapping.js';
@@ -29,11 +30,6 @@ export class Standby {
     private readonly options: Omit<ReceiveOptions, 'mapping'> & { readonly mapping?: Mapping },
   ) {}
 
-  /** Lets the first mapping's workers load while the stream is looked for. */
-  begin(): void {
-    this.steps.next();
-  }
-
   /** Call while nothing has come. Waits for one worker at most, so that a stream is noticed soon. */
   wait(): void {
     this.waitingSince ??= performance.now();
@@ -41,10 +37,13 @@ export class Standby {
   }
 
   /** The pipeline for the first plan, if one was prepared. The others are stopped. */
-  take({ mapping, program, format }: ReceiveOptions): Prepared | undefined {
+  take(plan: ReceiveOptions): Prepared | undefined {
+    const { mapping, program, format } = plan;
     const mode = typeof format === 'object' && modeOf(format);
-    const chosen =
-      mode && program === this.options.program ? this.prepared.get(mapping) : undefined;
+    const fits =
+      program === this.options.program &&
+      (mapping === 'rdd37' || threadsOf(plan) === threadsOf({ mapping }));
+    const chosen = mode && fits ? this.prepared.get(mapping) : undefined;
     if (chosen && mode) {
       this.prepared.delete(mapping);
       chosen.player.set(CARD_NAME, 'mode', mode);

@@ -95,10 +95,12 @@ export interface ElementDefinition<P extends Properties = Properties, S extends 
    */
   readonly filter?: boolean;
   /**
-   * The bytes of heap that a live stream will need at once. They are touched before it starts,
-   * with room for input, since a virtual machine may supply new pages slower than a stream comes.
+   * The bytes of input and of heap that a live stream will need at once. They are touched before it
+   * starts, since a virtual machine may supply new pages slower than a stream comes.
    */
-  readonly liveMemory?: number;
+  readonly liveMemory?: { readonly input: number; readonly heap: number };
+  /** Gets its code compiled. A worker calls it as it loads, beside the pipeline's other workers. */
+  readonly rehearse?: () => void;
   /** With no source pad it is a sink, and `Host.end` tells the pipeline that it has finished. */
   readonly pads: Readonly<Record<string, PadTemplate>>;
   readonly properties: P;

@@ -1,6 +1,6 @@
 /** Inside a worker: turns each batch of the host's records into calls on the processor. */
 import { touch, view, type Holder } from '../memory/heap.js';
-import { FIRST_INPUT, HEAP, INBOX, INPUT } from '../memory/layout.js';
+import { HEAP, INBOX, INPUT } from '../memory/layout.js';
 import { moveWindow } from '../memory/sharing.js';
 import { Refusal } from '../refusal.js';
 import { IncomingRecord, Kind, tick, type Channel } from './channel.js';
@@ -156,8 +156,8 @@ export class Dispatcher {
         processor.seek?.(control.number('start') ?? 0, control.number('stop'));
         break;
       case 'warm-up':
-        touch(INPUT, FIRST_INPUT);
-        touch(HEAP, this.definition.liveMemory ?? 0);
+        touch(INPUT, this.definition.liveMemory?.input ?? 0);
+        touch(HEAP, this.definition.liveMemory?.heap ?? 0);
         break;
       case 'input-uri':
         this.host.inputFile = new InputFile(control.string('uri') ?? '');

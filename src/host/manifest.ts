@@ -9,11 +9,13 @@ import { double, Structure, Typed, type Fields, type Value } from './structure.j
 /**
  * Kernels are optimised before their first call. Garbage is all short-lived, so a small young
  * generation that one thread collects keeps both the pauses and the footprint small. The old one gets
- * room for all the code that is yet to be compiled, since collecting it takes 10 ms.
+ * room for all the code that is yet to be compiled, since collecting it takes 10 ms. Inlining large
+ * functions would double the time that compiling takes, and gain nothing.
  */
 const NODE_FLAGS = [
   '--no-liftoff --no-wasm-dynamic-tiering',
   '--single-threaded-gc --max-semi-space-size=4 --heap-growing-percent=500',
+  '--max-inlined-bytecode-size=100 --max-inlined-bytecode-size-cumulative=200 --v8-pool-size=1',
 ].join(' ');
 
 /** Where in this package scripts/bundle.ts puts an element together with its worker. */
@@ -43,7 +45,7 @@ export function describeElement(
       rank,
       timing,
       filter: definition.filter,
-      'warms-up': definition.liveMemory !== undefined,
+      'live-input': definition.liveMemory?.input,
       module,
       node,
       author: 'The gst-sdi-ts authors',

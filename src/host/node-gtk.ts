@@ -28,12 +28,19 @@ function loadNodeGtk(): typeof NodeGtk {
   }
 }
 
+let isLoaded = false;
+
 /** GStreamer's namespace, initialised. */
 // eslint-disable-next-line @typescript-eslint/explicit-module-boundary-types -- generated, nameless
 export function loadGst() {
   const Gst = loadNodeGtk().require('Gst', '1.0');
   if (!Gst.isInitialized()) Gst.init(null);
+  isLoaded = true;
   return Gst;
+}
+
+export function gstIfLoaded(): ReturnType<typeof loadGst> | undefined {
+  return isLoaded ? loadGst() : undefined;
 }
 
 /** Makes these elements and the two sockets known. Workers run on the same Node as the caller. */

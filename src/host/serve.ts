@@ -16,6 +16,7 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => u
 mapHeap({ fd: MEMORY_FD, offset: Number(process.argv[3]) });
 
 export function serve(definition: ElementDefinition): never {
+  definition.rehearse?.();
   const dispatcher = new Dispatcher(definition, new Channel());
   for (;;) dispatcher.takeTurn();
 }

@@ -10,9 +10,8 @@ export const OUTBOX = 5 * MIB;
 export const REPLY = 9 * MIB;
 export const TICK = 13 * MIB;
 
-/** The host allocates input from here. It never gives the first pages back to the system. */
+/** The host allocates input from here. */
 export const INPUT = 16 * MIB;
-export const FIRST_INPUT = 16 * MIB;
 
 /** From here to the heap, a worker may be shown a part of a neighbour's memory. */
 export const WINDOW = 640 * MIB;

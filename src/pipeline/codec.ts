@@ -1,9 +1,11 @@
 /** The way between raw video and a mapping: for TR-07, through a JPEG XS codec. */
-import { spawnSync } from 'node:child_process';
+import { availableParallelism } from 'node:os';
 
 import { ELEMENTS } from '../elements.js';
 import { Refusal } from '../refusal.js';
 import type { Codec } from './codec-name.js';
+import { parseFormat, type Format } from './format.js';
+import { isInstalled } from './installed.js';
 import type { Mapping } from './mapping.js';
 import { element, type Link } from './pipeline.js';
 
@@ -13,6 +15,9 @@ export interface CodecOptions {
   readonly mapping: Mapping;
   /** For TR-07. The default is SVT-JPEG-XS where it is installed, and otherwise the built-in one. */
   readonly codec?: Codec | undefined;
+  /** The built-in codec's `n-threads`. The default suits this machine, and the `format` if given. */
+  readonly threads?: number | undefined;
+  readonly format?: string | Format | undefined;
   /** Gives up the margin for late data, and some CPU, for less delay. */
   readonly lowLatency?: boolean | undefined;
 }
@@ -29,8 +34,7 @@ let hasSvt: boolean | undefined;
 
 /** SVT-JPEG-XS where it is installed or the build has no codec, and otherwise the built-in one. */
 export function defaultCodec(): Codec {
-  // The builders work without node-gtk, so it is GStreamer's own tool that is asked.
-  hasSvt ??= spawnSync('gst-inspect-1.0', ['--atleast-version=0.0', 'svtjpegxsenc']).status === 0;
+  hasSvt ??= isInstalled('svtjpegxsenc');
   return hasSvt || !hasBuiltIn ? 'svt' : 'built-in';
 }
 
@@ -43,6 +47,12 @@ export function codecOf({ mapping, codec }: CodecOptions): Codec | undefined {
     );
   }
   return codec ?? defaultCodec();
+}
+
+/** Of two cores, HD leaves one to the rest of the link. Otherwise the codec may use them all. */
+export function threadsOf({ threads, format }: CodecOptions): number {
+  const height = (typeof format === 'string' ? parseFormat(format) : format)?.height ?? 0;
+  return threads ?? (height <= 1080 && availableParallelism() <= 2 ? 1 : 0);
 }
 
 export function converter(formats: string): Link[] {
@@ -77,9 +87,9 @@ export function encoding(options: EncodingOptions): Link[] {
       return [...svtEncoder(options), 'sender.video'];
     case 'built-in':
       return [
-        element('jxsenc', { name: 'encoder', 'bits-per-pixel': options.bpp, 'n-threads': 0 }),
+        element('jxsenc', { name: 'encoder', 'bits-per-pixel': options.bpp, 'n-threads': threadsOf(options) }),
         // TR-07 allows no other depth, and the encoder widens 8 bits at no cost.
-        'image/x-jxsc,depth=10',
+        `image/x-jxsc,depth=10${options.lowLatency ? '' : ',alignment=frame'}`,
         'sender.video',
       ];
   }
@@ -98,14 +108,18 @@ export function decoding(options: CodecOptions): Link[] {
     case 'svt':
       return ['receiver.video', element('svtjpegxsdec', { name: 'decoder' })];
     case 'built-in':
-      return ['receiver.video', element('jxsdec', { name: 'decoder', 'n-threads': 0 })];
+      return ['receiver.video', element('jxsdec', { name: 'decoder', 'n-threads': threadsOf(options) })];
   }
 }
 
-/** The properties of a receiver that feeds `decoding`. The built-in decoder mends single slices. */
+/**
+ * The properties of a receiver that feeds `decoding`. The built-in decoder mends single slices. To
+ * hand it each as it comes takes more CPU than decoding does.
+ */
 export function decodingProperties(options: CodecOptions): {
-  slices?: true;
+  slices?: true | undefined;
   concealment?: 'partial';
 } {
-  return codecOf(options) === 'built-in' ? { slices: true, concealment: 'partial' } : {};
+  if (codecOf(options) !== 'built-in') return {};
+  return { slices: options.lowLatency ? true : undefined, concealment: 'partial' };
 }

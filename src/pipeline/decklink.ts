@@ -1,8 +1,7 @@
 /** Blackmagic DeckLink cards, through GStreamer's own elements. */
-import { spawnSync } from 'node:child_process';
-
 import { formatRate } from '../time.js';
 import type { Format } from './format.js';
+import { isInstalled } from './installed.js';
 
 /**
  * The versions of GStreamer from which its DeckLink elements need other settings. From 1.28.0 they
@@ -36,10 +35,7 @@ const SD_MODES: Readonly<Record<string, string>> = { '720x486i5994': 'ntsc', '72
 let installed: DeckLinkVersion | undefined;
 
 export function decklinkVersionOf({ decklinkVersion }: CardOptions): DeckLinkVersion {
-  // The builders work without node-gtk, so it is GStreamer's own tool that is asked.
-  const has = (version: string): boolean =>
-    spawnSync('gst-inspect-1.0', [`--atleast-version=${version}`, 'decklinkvideosink']).status ===
-    0;
+  const has = (version: string): boolean => isInstalled('decklinkvideosink', version);
   const [oldest, middle, newest] = DECKLINK_VERSIONS;
   return decklinkVersion ?? (installed ??= !has(middle) ? oldest : has(newest) ? newest : middle);
 }

@@ -2,7 +2,7 @@
 import type { Host, InputBuffer, Processor, Run } from '../host/processor.js';
 import { Structure } from '../host/structure.js';
 import { Refusal } from '../refusal.js';
-import { MILLISECOND, SECOND } from '../time.js';
+import { clamp, MILLISECOND, SECOND } from '../time.js';
 import { FileIndex } from './file-index.js';
 import { NetworkInput } from './network-input.js';
 import { ProgramClock, type Origin } from './program-clock.js';
@@ -28,7 +28,7 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
   /** Each sink pad, and whether it has ended. */
   private readonly pads = new Map<string, boolean>();
   /** How long live input may gather: it comes out of the latency. */
-  private readonly gather: number;
+  private readonly gather: { readonly frames: number; readonly slices: number };
   /** Set if the input is a file in which a time can be found. */
   private index: FileIndex | undefined;
   private lastInput = 0;
@@ -42,7 +42,8 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     mapping: ReceivingMapping<VideoStats>,
   ) {
     const latency = settings.latency * MILLISECOND;
-    this.gather = Math.min(latency / 8, 8 * MILLISECOND);
+    const slices = Math.min(latency / 2, MILLISECOND);
+    this.gather = { slices, frames: clamp(latency / 6, slices, 8 * MILLISECOND) };
     this.clock = new ProgramClock(host, latency, settings['keep-backlog']);
     this.router = new ProgramRouter(host, settings, this.clock, mapping);
     this.input = new NetworkInput(host, latency, this.router.demux, this.clock, () => {
@@ -111,7 +112,7 @@ export class Receiver<VideoStats> implements Processor<ReceiverStats & VideoStat
     this.input.advance();
     this.router.advance();
     if (host.live) this.watchSignal();
-    host.gatherFor(this.router.output.givesSlices ? 0 : this.gather);
+    host.gatherFor(this.gather[this.router.output.givesSlices ? 'slices' : 'frames']);
 
     if (this.clock.overrun > OVERRUN) {
       this.ended = true;

@@ -32,8 +32,8 @@ const TS_CAPS = new Structure('video/mpegts', {
   packetsize: PACKET_SIZE,
 });
 
-/** Stock sinks send a buffer list all at once, so a list spans no more than this. */
-export const LIST_DURATION = MILLISECOND / 2;
+/** A run of datagrams lasts no longer than this, and stays small enough for a core's cache. */
+const LONGEST_RUN = { duration: 4 * MILLISECOND, packets: 1344 };
 const LARGE_BUFFER_PACKETS = 8192;
 
 /** The multiplexer fills this many datagrams in one go, in a band that stays in cache. */
@@ -103,10 +103,11 @@ export class DatagramOutput {
       const groups = Math.max(forTime, frameComplete ? Math.ceil(forVideo) : Math.floor(forVideo));
       if (groups <= 0) return;
 
-      const inAList = Math.floor(LIST_DURATION / (group * mux.slotDuration)) || 1;
+      const packets = Math.min(LONGEST_RUN.duration / mux.slotDuration, LONGEST_RUN.packets);
+      const inARun = Math.floor(packets / group) || 1;
       const large = !this.rtp && this.settings.alignment === 0;
       if (large) this.push(1, Math.min(groups, LARGE_BUFFER_PACKETS) | 0);
-      else this.push(Math.min(groups, inAList) | 0, group);
+      else this.push(Math.min(groups, inARun) | 0, group);
     }
   }
 

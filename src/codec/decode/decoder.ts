@@ -12,7 +12,6 @@ import { periodOf } from '../../time.js';
 import type { Pool } from '../threads/pool.js';
 import { negotiate } from './caps.js';
 import { FrameDecoder, holdsSamePicture, type Video } from './frames.js';
-import { rehearse } from './rehearsal.js';
 import { FrameScanner } from './scanner.js';
 import { slicePool, type Setup } from './slices.js';
 import { StreamFormat } from './stream.js';
@@ -61,7 +60,6 @@ export class Decoder implements Processor<DecoderStats> {
     threads: number,
   ) {
     this.pool = slicePool(threads);
-    rehearse(this.pool);
     this.frames = new FrameDecoder(this.pool);
     host.open('src');
   }
@@ -120,8 +118,10 @@ export class Decoder implements Processor<DecoderStats> {
   }
 
   end(): void {
+    // A live stream is stopped wherever it happens to be, and half a frame is no damage.
+    if (this.host.live && this.stream.caps.string('alignment') === 'slice') this.flush();
     this.drain();
-    if (this.hadInput && this.counts.frames === 0) {
+    if (this.hadInput && this.counts.frames === 0 && !this.host.live) {
       throw new Refusal(
         'The input ended without one JPEG XS slice that could be decoded. jxsdec takes bare ' +
           'codestreams: put tr07depay or tsdemux before it if they are in a transport stream.',

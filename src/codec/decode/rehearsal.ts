@@ -1,35 +1,29 @@
 /**
  * Until V8 has compiled the decoder, a frame takes ten times as long, and a live link would start
- * with a backlog. So a new decoder first decodes a small picture a few times, and throws that away.
+ * with a backlog. So each thread first decodes a small picture a few times, and throws that away.
  */
 import { readFileSync } from 'node:fs';
 
 import { Block } from '../../memory/heap.js';
 import { packagePath } from '../../package-root.js';
-import type { Pool } from '../threads/pool.js';
 import { FrameDecoder, type Video } from './frames.js';
 import { layOut, V210 } from './output.js';
 import { FrameScanner } from './scanner.js';
-import type { Setup } from './slices.js';
+import { slicePool } from './slices.js';
 import { StreamFormat } from './stream.js';
 
 /** Written by scripts/write-rehearsal.ts. */
 export const REHEARSAL = packagePath('dist', 'rehearsal.jxs');
 
-const FRAMES_FOR_EACH_THREAD = 8;
+const FRAMES = 8;
 
-let isCompiled = false;
-
-export function rehearse(pool: Pool<Setup>): void {
-  if (isCompiled && pool.size === 1) return;
+export function rehearse(): void {
   const input = Block.copyOf(readFileSync(REHEARSAL));
   const stream = new StreamFormat();
-  const frames = new FrameDecoder(pool);
+  const frames = new FrameDecoder(slicePool(1));
   let video: Video | undefined;
 
-  for (let n = 0; n < FRAMES_FOR_EACH_THREAD * pool.size; n++) {
-    // The other threads start while this one has its turn.
-    if (n === FRAMES_FOR_EACH_THREAD) pool.waitForThreads();
+  for (let n = 0; n < FRAMES; n++) {
     const scanner = new FrameScanner(stream);
     // In pieces, as a live frame comes.
     for (let size = 0; size < input.size;)
@@ -42,5 +36,4 @@ export function rehearse(pool: Pool<Setup>): void {
   }
   frames.close();
   input.release();
-  isCompiled = true;
 }

@@ -9,7 +9,6 @@ import { codedCaps, pictureOf, scanOf } from './caps.js';
 import { FrameEncoder } from './frames.js';
 import { layoutOf, type Picture } from './input.js';
 import { planCoding } from './plan.js';
-import { rehearse } from './rehearsal.js';
 import sliceTask, { type SliceSetup } from './slices.js';
 import type { Weighting } from './weights.js';
 
@@ -57,7 +56,6 @@ export class Encoder implements Processor<EncoderStats> {
     private readonly fieldOrder: FieldOrder,
   ) {
     this.pool = new Pool('encode/thread.js', sliceTask, settings['n-threads']);
-    rehearse(this.pool);
     host.open('src');
   }
 

@@ -1,13 +1,13 @@
 /**
  * Until V8 has compiled the encoder, a frame takes ten times as long, and a live link would start
- * with a backlog. So a new encoder first codes a small picture a few times, and throws that away.
+ * with a backlog. So each thread first codes a small picture a few times, and throws that away.
  */
 import { Block } from '../../memory/heap.js';
 import { Pool } from '../threads/pool.js';
 import { FrameEncoder } from './frames.js';
 import { V210 } from './input.js';
 import { planCoding, type Wishes } from './plan.js';
-import sliceTask, { type SliceSetup } from './slices.js';
+import sliceTask from './slices.js';
 
 /** Its last precinct is short. */
 const PICTURE = { format: V210, width: 480, height: 1078 };
@@ -23,7 +23,7 @@ const WISHES: Wishes = {
 /** Each line starts six pixels further into the same few bytes. */
 const STRIDE = 16;
 
-const FRAMES_FOR_EACH_THREAD = 8;
+const FRAMES = 8;
 
 /** Noise that swells from nothing to full scale and starts again, so that every mode is used. */
 function swellingNoise(): Block {
@@ -37,31 +37,16 @@ function swellingNoise(): Block {
   return Block.copyOf(new Uint8Array(words.buffer));
 }
 
-/** Returns the last codestream. */
-function encodeNoise(pool: Pool<SliceSetup>, times: number): Uint8Array {
+/** Returns the last codestream, which is 10-bit 4:2:2. */
+export function rehearse(): Uint8Array {
+  const pool = new Pool('encode/thread.js', sliceTask, 1);
   const frames = new FrameEncoder(pool, V210, planCoding(PICTURE, WISHES), [0]);
   const [input, output] = [swellingNoise(), Block.allocate(frames.size)];
   const layout = { offsets: [0], strides: [STRIDE] };
-  for (let n = 0; n < times; n++)
+  for (let n = 0; n < FRAMES; n++)
     frames.encode(output.address, input.address, layout, () => undefined);
   const codestream = output.bytes.slice();
   for (const block of [input, output]) block.release();
   frames.close();
   return codestream;
-}
-
-let isCompiled = false;
-
-export function rehearse(pool: Pool<SliceSetup>): void {
-  if (isCompiled && pool.size === 1) return;
-  // The other threads start meanwhile.
-  encodeNoise(pool, FRAMES_FOR_EACH_THREAD);
-  pool.waitForThreads();
-  encodeNoise(pool, FRAMES_FOR_EACH_THREAD * (pool.size - 1));
-  isCompiled = true;
-}
-
-/** 10-bit 4:2:2, which the build stores for the decoder to rehearse on. */
-export function rehearsalCodestream(): Uint8Array {
-  return encodeNoise(new Pool('encode/thread.js', sliceTask, 1), 1);
 }

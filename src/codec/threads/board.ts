@@ -33,7 +33,6 @@ const Word = {
   firstIndex: 2,
   /** Differs from one job to the next. */
   serial: 3,
-  joined: 4,
   job: LINE,
   results: LINE + JOB_SIZE,
   stretches: LINE + JOB_SIZE + MAX_TASKS,
@@ -72,18 +71,6 @@ export class Board {
 
   get closed(): boolean {
     return Atomics.load(this.words, Word.open) === CLOSED;
-  }
-
-  /** A thread says that it has started. */
-  join(): void {
-    Atomics.add(this.words, Word.joined, 1);
-    Atomics.notify(this.words, Word.joined);
-  }
-
-  /** Waits for all the threads to start, but at most `patience` ms for the next of them. */
-  waitForThreads(patience: number): void {
-    for (let joined; (joined = Atomics.load(this.words, Word.joined)) < this.threads - 1;)
-      if (Atomics.wait(this.words, Word.joined, joined, patience) === 'timed-out') return;
   }
 
   /** Only once every earlier task has its result. */

@@ -21,9 +21,6 @@ import type { ThreadData } from './serve.js';
 /** For `n-threads=0`. More have too few slices each to be worth their memory. */
 const MOST_BY_DEFAULT = 16;
 
-/** In ms. */
-const PATIENCE = 1000;
-
 function compiled(path: string): URL {
   return pathToFileURL(packagePath('dist', 'src', 'codec', path));
 }
@@ -65,11 +62,6 @@ export class Pool<Setup> {
       new Worker(compiled(script), { workerData, transferList: [port] }).unref();
       this.ports.push(port1);
     }
-  }
-
-  /** Makes sure that the next job finds all the threads, unless one takes too long to start. */
-  waitForThreads(): void {
-    this.board.waitForThreads(PATIENCE);
   }
 
   /** Gives each thread a new task, from a setup of plain data. The caller's thread is number 0. */

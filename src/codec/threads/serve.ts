@@ -35,7 +35,6 @@ export function serveTasks(makeTask: (setup: never) => Task): void {
   };
 
   const board = new Board(threads, thread, buffer);
-  board.join();
   while (!board.closed) {
     if (board.claim()) board.perform(latestTask);
     else board.waitForTasks();
