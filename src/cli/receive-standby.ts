@@ -30,10 +30,13 @@ export class Standby {
     private readonly options: Omit<ReceiveOptions, 'mapping'> & { readonly mapping?: Mapping },
   ) {}
 
-  /** Call while nothing has come. Waits for one worker at most, so that a stream is noticed soon. */
+  /**
+   * Call while nothing has come. The first call lets the workers of the mapping that is slower to
+   * start load. Each later one waits for one worker at most, so that a stream is noticed soon.
+   */
   wait(): void {
+    if (performance.now() - (this.waitingSince ?? -Infinity) > GRACE) this.steps.next();
     this.waitingSince ??= performance.now();
-    if (performance.now() - this.waitingSince > GRACE) this.steps.next();
   }
 
   /** The pipeline for the first plan, if one was prepared. The others are stopped. */
@@ -60,7 +63,7 @@ export class Standby {
 
   private *warmUp(): Generator<void> {
     const { link, options } = this;
-    for (const mapping of options.mapping ? [options.mapping] : (['rdd37', 'tr07'] as const)) {
+    for (const mapping of options.mapping ? [options.mapping] : (['tr07', 'rdd37'] as const)) {
       const pipeline = (): Prepared =>
         link.prepare(
           receivePipeline(planFor({ ...options, mapping }, parseFormat('pal'))),

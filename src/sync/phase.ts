@@ -7,7 +7,7 @@
  *
  * A slip moves the wait by one period, which leaves it a quarter of a period inside the other limit.
  */
-import { SECOND } from '../time.js';
+import { clamp, SECOND } from '../time.js';
 import type { Grid } from './grid.js';
 
 /** In periods. */
@@ -22,8 +22,13 @@ const PATIENCE = SECOND;
 /** Delay that a late frame has added is kept this long, since the next may be as late. */
 const WARINESS = 5 * SECOND;
 
-/** A stream often starts with a backlog. It has settled after so many frames that gain no time. */
-const STEADY_FRAMES = { inTime: 2, late: 5 };
+/**
+ * A stream often starts with a backlog, and has settled after so many frames that gain no time. The
+ * more periods they are late by, the likelier it is that they will yet catch up.
+ */
+function framesToSettle(lateness: number): number {
+  return lateness > 0.5 ? clamp(5 * lateness, 5, 25) : 2;
+}
 
 export interface Timing {
   /** When the frame would be played with no synchronizer: its time and upstream's latency. */
@@ -92,7 +97,7 @@ export class Phase {
     this.leastLateness = Math.min(this.leastLateness, lateness);
 
     const index = this.bestFor(timing);
-    const settled = this.steadyFrames >= STEADY_FRAMES[lateness > 0.5 ? 'late' : 'inTime'];
+    const settled = this.steadyFrames >= framesToSettle(lateness);
     const locks = settled && index >= grid.next;
     this.last = { ...timing, index: locks ? index : undefined };
     this.notShortAt = this.notLongAt = timing.possible;
