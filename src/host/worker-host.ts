@@ -15,8 +15,11 @@ const LEVELS: Record<LogLevel, number> = { info: 4, debug: 5, log: 6 };
 /** Output is handed on in portions of about this size, so that it leaves while still in cache. */
 const PORTION = 2 * MIB;
 
-/** Handing over takes a tenth of this (ms), so a processor that asks more often is made to wait. */
-const HAND_ON_INTERVAL = 0.3;
+/**
+ * In ms. Handing over wakes a chain of threads, so a processor that asks often is made to wait: this
+ * long at first, and then twice as long each time, since what it has given keeps downstream busy.
+ */
+const HAND_ON_INTERVAL = { first: 0.3, most: 2.4 };
 
 export class WorkerHost implements Host {
   live = false;
@@ -43,6 +46,7 @@ export class WorkerHost implements Host {
   private gather = 0;
   private unsentBytes = 0;
   private nextHandOn = 0;
+  private handOnInterval = 0;
 
   constructor(
     private readonly definition: ElementDefinition,
@@ -69,6 +73,7 @@ export class WorkerHost implements Host {
     this.upstreamLatency = tick.latency;
     this.alarm = Infinity;
     this.nextHandOn = 0;
+    this.handOnInterval = HAND_ON_INTERVAL.first;
   }
 
   endTurn(): void {
@@ -165,7 +170,8 @@ export class WorkerHost implements Host {
   handOn(): void {
     if (this.unsentBytes === 0 || performance.now() < this.nextHandOn) return;
     this.handOver();
-    this.nextHandOn = performance.now() + HAND_ON_INTERVAL;
+    this.nextHandOn = performance.now() + this.handOnInterval;
+    this.handOnInterval = Math.min(2 * this.handOnInterval, HAND_ON_INTERVAL.most);
   }
 
   end(): void {

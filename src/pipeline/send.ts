@@ -21,7 +21,7 @@ export interface SendOptions extends SourceOptions, SendingNetworkOptions {
 }
 
 /** In ms: how long a sender with `lowLatency` waits for late input. */
-const SHORT_WAIT = 4;
+const SHORT_WAIT = 2;
 
 /** Throws a Refusal that says what is wrong with the options. */
 export function sendPipeline(options: SendOptions): Pipeline {

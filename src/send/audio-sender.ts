@@ -19,6 +19,7 @@ import type { SampleQueue } from '../st302/sample-queue.js';
 import { SECOND } from '../time.js';
 import { AudioTrack } from './audio-track.js';
 import { TOLERATED } from './lateness.js';
+import type { SenderSettings } from './sender-definition.js';
 import type { Period, SideStream } from './side-stream.js';
 import { AUDIO_PATIENCE, type TrackParts } from './timeline/placer.js';
 
@@ -26,6 +27,9 @@ const MAX_PIDS = 4;
 
 /** A receiver's transport buffer drains this much faster than the audio fills it. */
 const LEAK_RATE = 1.2;
+
+/** In samples. At 59.94 Hz a card may be at another place in the cycle of 800 and 801. */
+const CADENCE = 2;
 
 /** Up to eight of a pad's channels, on one PID. */
 interface Part {
@@ -42,6 +46,8 @@ interface Input {
   parts: Part[];
   /** Periods that have been opened, and whose audio has not been queued. */
   readonly owed: Period[];
+  /** Samples that came too late for the last period, and go at the start of the next. */
+  carried: number;
 }
 
 export class AudioSender implements SideStream {
@@ -56,8 +62,9 @@ export class AudioSender implements SideStream {
 
   constructor(
     private readonly parts: TrackParts,
-    firstPid: number,
+    private readonly settings: Pick<SenderSettings, 'audio-pid' | 'low-latency'>,
   ) {
+    const firstPid = settings['audio-pid'];
     this.allLanes = Array.from({ length: MAX_PIDS }, (_, n) => new PesLane(firstPid + n));
   }
 
@@ -78,7 +85,7 @@ export class AudioSender implements SideStream {
     track.clear();
     track.format = undefined;
     this.parts.timeline.audio.add(track.queue);
-    this.inputs.set(pad, { track, parts: [], owed: [] });
+    this.inputs.set(pad, { track, parts: [], owed: [], carried: 0 });
     this.layOut();
   }
 
@@ -130,35 +137,49 @@ export class AudioSender implements SideStream {
 
   bridge(period: Period): void {
     for (const { track, parts } of this.inputs.values())
-      if (track.format && !track.queue.exhausted) this.write(parts, period, period.endSample);
+      if (track.format && !track.queue.exhausted) this.write(parts, period, period.firstSample, period.endSample);
   }
 
   feed(position: number): void {
-    for (const { track, parts, owed } of this.inputs.values()) {
+    for (const input of this.inputs.values()) {
+      const { track, parts, owed } = input;
       const { queue, samples } = track;
       for (let period; (period = owed[0]); owed.shift()) {
-        if (!track.covers(period.endSample)) {
+        const covered = this.coveredEnd(track, period.endSample);
+        if (covered === undefined) {
           if (!this.givesUpOn(track, period, position)) break;
           track.noteAbsence(period.firstSample, period.endSample);
         }
+        const [first, end] = [period.firstSample - input.carried, covered ?? period.endSample];
+        input.carried = period.endSample - end;
         // Audio that has ended is not made longer than it was.
-        const end = queue.exhausted ? Math.min(period.endSample, samples.end) : period.endSample;
-        this.write(parts, period, end, samples);
-        track.markSent(period.firstSample, period.endSample);
+        this.write(parts, period, first, queue.exhausted ? Math.min(end, samples.end) : end, samples);
+        track.markSent(first, end);
       }
     }
   }
 
   reset(): void {
     for (const lane of this.allLanes) lane.clear();
-    for (const { track, owed } of this.inputs.values()) {
-      owed.length = 0;
-      track.unplace();
+    for (const input of this.inputs.values()) {
+      input.owed.length = input.carried = 0;
+      input.track.unplace();
     }
   }
 
   clear(): void {
     for (const track of this.tracks) track.clear();
+  }
+
+  /**
+   * Up to where the sound can go, if it has come. With `low-latency`, it does not wait a frame for
+   * the source's next buffer to bring its last sample.
+   */
+  private coveredEnd(track: AudioTrack, end: number): number | undefined {
+    if (track.covers(end)) return end;
+    const { next = -Infinity } = track.queue;
+    const isHasty = this.settings['low-latency'] && this.parts.timeline.clocked;
+    return isHasty && next >= end - CADENCE ? next : undefined;
   }
 
   /** Even a live pad that has stalled may come back, up to the end of the period. */
@@ -172,7 +193,7 @@ export class AudioSender implements SideStream {
   private unready(): AudioTrack[] {
     const { grid } = this.parts.timeline;
     const end = grid.sampleOf(grid.next + 1);
-    return this.tracks.filter((track) => !track.covers(end) && track.queue.flow !== 'stalled');
+    return this.tracks.filter((track) => this.coveredEnd(track, end) === undefined && track.queue.flow !== 'stalled');
   }
 
   /** A pad that has no caps yet is taken to be stereo, so that its PID is there from the start. */
@@ -202,9 +223,9 @@ export class AudioSender implements SideStream {
     this.streams = this.lanes.map(({ pid }) => ({ ...ST302_STREAM, pid }));
   }
 
-  /** Queues the period's samples before `end`, with silence wherever there are none. */
-  private write(parts: readonly Part[], period: Period, end: number, samples?: SampleQueue): void {
-    const total = end - period.firstSample;
+  /** Queues these samples under the period's PTS, with silence wherever there are none. */
+  private write(parts: readonly Part[], period: Period, first: number, end: number, samples?: SampleQueue): void {
+    const total = end - first;
     const piece = Math.ceil(total / Math.ceil(total / MAX_SAMPLES));
 
     for (let done = 0; done < total; done += piece) {
@@ -214,7 +235,7 @@ export class AudioSender implements SideStream {
       for (const part of parts) {
         const { lane, from, channels } = part;
         const pcm = silence(channels, count);
-        copied = samples?.copyTo(pcm, period.firstSample + done, { from, to: 0, channels }) ?? 0;
+        copied = samples?.copyTo(pcm, first + done, { from, to: 0, channels }) ?? 0;
         const data = lane.add(
           payloadSize(channels, count),
           period.pts + Math.round(offset / PTS_TICK),

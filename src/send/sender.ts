@@ -60,7 +60,7 @@ export class Sender<VideoStats> implements Processor<SenderStats & VideoStats> {
     const placer = new Placer(host, timeline, corrections);
     const parts = { host, timeline, placer, corrections };
     const video = new VideoTrack(parts);
-    this.audio = new AudioSender(parts, settings['audio-pid']);
+    this.audio = new AudioSender(parts, settings);
     this.anc = new AncSender(parts, video, settings);
     const sideStreams = [this.audio, this.anc];
 

@@ -2,8 +2,8 @@
 import { describe, expect, test } from 'vitest';
 
 import { PTS_TICK } from '../../src/mpegts/packet.js';
-import { AS_TS, audioCaps, MAPPINGS, MOVING, range } from '../support/content.js';
-import { collect, cut } from '../support/runner.js';
+import { AS_TS, audioCaps, audioNoise, MAPPINGS, MOVING, range } from '../support/content.js';
+import { collect, cut, receive } from '../support/runner.js';
 import { disturb, MS, source } from './disturbances.js';
 import { carry, played } from './outcome.js';
 
@@ -94,6 +94,25 @@ describe('with low-latency, behind a source that reports a frame of latency', ()
     expect(sender.runner.stats).toMatchObject({ 'timeline-delays': 1, frames: 100 });
     expect(pairsOf(played(RDD37, sender.bytes('src'))).slice(50)).toEqual(inSync(100).slice(50));
   });
+});
+
+test("with low-latency, sound does not wait a frame for the last sample of another cadence", () => {
+  const sender = collect(RDD37.sender, { 'low-latency': true, latency: 2 }, { ...AS_TS, live: true });
+  const { runner } = sender;
+  runner.setCaps('video', RDD37.caps('60000/1001')).setCaps('audio_0', audioCaps(2));
+  const sound = audioNoise(2, 8008);
+  const edge = (n) => 8 * Math.floor(800.8 * n + 0.01);
+  for (const n of range(10)) {
+    const time = (n * 1001e6) / 60;
+    runner.advanceTo(time);
+    runner.push('video', RDD37.frame(n), { time });
+    runner.push('audio_0', sound.subarray(edge(n), edge(n + 1)), { time });
+    runner.advanceTo(time + 16 * MS);
+    const heard = receive(RDD37.receiver, sender.bytes('src')).bytes('audio_0');
+    expect(heard.length).toBeGreaterThanOrEqual(edge(n + 1) - 8);
+    expect(heard.equals(sound.subarray(0, heard.length))).toBe(true);
+  }
+  expect(sender.warnings).toEqual([]);
 });
 
 test('slices that pause for 10 ms leave no queue behind null packets', () => {
