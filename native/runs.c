@@ -1,6 +1,14 @@
 #include "runs.h"
 
+#include <unistd.h>
+
 #define FLAG_RUN (GST_BUFFER_FLAG_LAST << 9)
+
+gint64 sdits_next_beat(gint64 time, gint64 interval) {
+  static gint64 phase;
+  if (phase == 0) phase = 997 * (gint64)getpid();
+  return interval > 0 ? time + interval - (time + phase) % interval : time;
+}
 
 void sdits_run_set_stride(GstBuffer *buffer, guint stride) {
   GST_BUFFER_FLAG_SET(buffer, FLAG_RUN);

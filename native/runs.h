@@ -15,6 +15,10 @@
 /* Stock sinks send a list all at once, so a list or a burst lasts no longer than this. */
 #define SDITS_LONGEST_BURST (500 * GST_USECOND)
 
+/* The sockets of a process, and the pumps behind them, wake in step: at the first multiple of their
+ * interval after this time, in monotonic µs. Other processes have other phases. */
+gint64 sdits_next_beat(gint64 time, gint64 interval);
+
 /* routes.c: where a run may go whole. */
 void sdits_pad_take_runs(GstPad *sink);
 gboolean sdits_peer_takes_runs(GstPad *source);
@@ -26,7 +30,8 @@ GstFlowReturn sdits_push(GstPad *source, GstBuffer *buffer);
 void sdits_run_set_stride(GstBuffer *buffer, guint stride);
 guint sdits_run_get_stride(GstBuffer *buffer);
 
-/* Into how many bursts of equal size, and of `most` at most, datagrams that last this long are cut. */
+/* Into how many bursts of equal size, and of `most` at most, datagrams that last this long are cut.
+ */
 guint sdits_count_bursts(guint datagrams, GstClockTime duration, guint most);
 
 /* Gives one of a run's `count` datagrams its time and flags. */

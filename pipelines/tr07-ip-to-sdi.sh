@@ -6,7 +6,7 @@
 if [ "$CODEC" != svt ]; then
   pipeline=(
     # Mends the TR-07 stream, and takes it apart
-    tr07depay name=receiver audio-pairs=all slices=true concealment=partial
+    tr07depay name=receiver audio-pairs=all concealment=partial
 
     # The network
     st2022src name=socket0 address=127.0.0.1 port=5004 ! receiver.sink

@@ -6,7 +6,7 @@
 if [ "$CODEC" != svt ]; then
   pipeline=(
     # Mends the TR-07 stream, and takes it apart
-    tr07depay name=receiver audio-pairs=all slices=true concealment=partial
+    tr07depay name=receiver audio-pairs=all concealment=partial
 
     # The network
     srtsrc 'uri="srt://127.0.0.1:9000?mode=listener"' keep-listening=true ! receiver.sink

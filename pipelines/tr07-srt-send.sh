@@ -11,7 +11,7 @@ if [ "$CODEC" != svt ]; then
     # The picture, with its captions, AFD and time code
     decklinkvideosrc device-number=0 mode=1080i50 video-format=10bit-yuv output-cc=true output-afd-bar=true
       ! jxsenc name=encoder n-threads=0
-      ! image/x-jxsc,depth=10
+      ! image/x-jxsc,depth=10,alignment=frame
       ! sender.video
 
     # The embedded audio, with all 24 bits

@@ -5,7 +5,7 @@ export function u8(bytes: Uint8Array, at: number): number {
 }
 
 export function u16(bytes: Uint8Array, at: number): number {
-  return (u8(bytes, at) << 8) | u8(bytes, at + 1);
+  return ((bytes[at] ?? 0) << 8) | (bytes[at + 1] ?? 0);
 }
 
 export function u32(bytes: Uint8Array, at: number): number {
@@ -18,8 +18,10 @@ export function setU16(bytes: Uint8Array, at: number, value: number): void {
 }
 
 export function setU32(bytes: Uint8Array, at: number, value: number): void {
-  setU16(bytes, at, value >>> 16);
-  setU16(bytes, at + 2, value);
+  bytes[at] = value >>> 24;
+  bytes[at + 1] = value >>> 16;
+  bytes[at + 2] = value >>> 8;
+  bytes[at + 3] = value;
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {

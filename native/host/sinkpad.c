@@ -137,10 +137,8 @@ static gboolean answer_socket(SditsElement *self, SditsPad *pad, GstQuery *query
       !gst_structure_get_int(question, "most", &most))
     return FALSE;
   SDITS_LOCKED(self);
-  /* With several sockets, it is cheaper for the pump to wait for them all. */
-  gint gather = MIN(most, self->sinks->len > 1 ? self->gather / 2 : self->gather);
-  pad->gathered = gather;
-  gst_structure_set(gst_query_writable_structure(query), "microseconds", G_TYPE_INT, gather,
+  pad->gathered = MIN(most, self->gather);
+  gst_structure_set(gst_query_writable_structure(query), "microseconds", G_TYPE_INT, pad->gathered,
                     "queued", G_TYPE_UINT64, (guint64)pad->queued_bytes, NULL);
   return TRUE;
 }
@@ -156,7 +154,8 @@ static gboolean sink_query(GstPad *pad, GstObject *parent, GstQuery *query) {
     case GST_QUERY_DRAIN:
       return sdits_input_drain(self, SDITS_PAD(pad));
     case GST_QUERY_CUSTOM:
-      return answer_socket(self, SDITS_PAD(pad), query) || gst_pad_query_default(pad, parent, query);
+      return answer_socket(self, SDITS_PAD(pad), query) ||
+             gst_pad_query_default(pad, parent, query);
     default:
       return !GST_QUERY_IS_SERIALIZED(query) && gst_pad_query_default(pad, parent, query);
   }

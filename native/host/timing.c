@@ -2,8 +2,21 @@
 
 #include <math.h>
 
+#include "../runs.h"
+
 /* Even an idle worker gets a turn this often (µs), which is how its death is noticed. */
 #define HEARTBEAT (100 * 1000)
+
+/* In µs: how long after their beat several sockets are given to read. */
+#define READING_TIME 400
+
+/* Until when live input gathers. A socket does that in the pump's place, as far as it can. */
+static gint64 gathered_by(SditsElement *self, const SditsTiming *timing) {
+  gint upstream = self->sinks->len > 0 ? SDITS_PAD(self->sinks->pdata[0])->gathered : 0;
+  if (upstream == 0 || upstream != timing->gather || self->sinks->len == 1)
+    return timing->last_turn + timing->gather - upstream;
+  return sdits_next_beat(timing->last_turn - READING_TIME, upstream) + READING_TIME;
+}
 
 static gint64 next_turn(SditsElement *self, const SditsTiming *timing) {
   if (!g_queue_is_empty(&self->controls) || self->playing != timing->playing) return 0;
@@ -15,13 +28,9 @@ static gint64 next_turn(SditsElement *self, const SditsTiming *timing) {
     SditsPad *pad = self->sinks->pdata[i];
     if (pad->paused || pad->queue->len == 0) continue;
     if (!pad->live || pad->queued_bytes >= SDITS_FULL_BATCH) return 0;
-    due = MIN(due, timing->last_turn + timing->gather - pad->gathered);
+    due = MIN(due, gathered_by(self, timing));
   }
   return due;
-}
-
-static gint gathered_upstream(SditsElement *self) {
-  return self->sinks->len > 0 ? SDITS_PAD(self->sinks->pdata[0])->gathered : 0;
 }
 
 gboolean sdits_timing_wait(SditsElement *self, SditsTiming *timing) {
@@ -30,7 +39,7 @@ gboolean sdits_timing_wait(SditsElement *self, SditsTiming *timing) {
   gint64 start = g_get_monotonic_time(), now = start, due;
   while (self->running && (due = next_turn(self, timing)) > now) {
     /* While input keeps coming, one alarm serves for all that gathers until then. */
-    gint64 gathered = timing->last_turn + timing->gather - gathered_upstream(self);
+    gint64 gathered = gathered_by(self, timing);
     self->gathering = now < gathered;
     g_cond_wait_until(&self->wake, &self->lock, self->gathering ? MIN(due, gathered) : due);
     now = g_get_monotonic_time();

@@ -51,9 +51,9 @@ struct _GstSt2022Src {
   guint64 timeout;
   GstClockTime last_time;
   gint64 interval, next_read, next_asking; /* µs */
-  gsize unasked; /* bytes read since the receiver was last asked */
+  gsize unasked;                           /* bytes read since the receiver was last asked */
   gboolean chooses_interval;
-  gboolean dense;                          /* datagrams come closer together than the interval */
+  gboolean dense; /* datagrams come closer together than the interval */
 };
 
 G_DEFINE_TYPE(GstSt2022Src, sdits_udp_src, GST_TYPE_PUSH_SRC)
@@ -130,12 +130,12 @@ static void wait_for_receiver(GstSt2022Src *self) {
 }
 
 /* Waking costs more than reading a datagram does, so it is done once for each batch: by the clock
- * while they come thick and fast, otherwise by the socket. */
+ * while they keep coming, otherwise by the socket. */
 static gboolean wait_for_batch(GstSt2022Src *self) {
   wait_for_receiver(self);
   if (!self->dense) {
     if (!wait_for_data(self)) return FALSE;
-    self->dense = g_get_monotonic_time() < self->next_read;
+    self->dense = g_get_monotonic_time() < self->next_read + self->interval;
     return TRUE;
   }
   gint64 rest = self->next_read - g_get_monotonic_time();
@@ -189,7 +189,8 @@ static GstBufferList *read_batch(GstSt2022Src *self) {
 
   SditsMessage messages[SDITS_MESSAGES];
   guint count = sdits_listener_read(&self->listener, self->places, messages);
-  self->next_read = count == SDITS_MESSAGES ? 0 : g_get_monotonic_time() + self->interval;
+  self->next_read =
+      count == SDITS_MESSAGES ? 0 : sdits_next_beat(g_get_monotonic_time(), self->interval);
 
   GstBufferList *list = gst_buffer_list_new();
   GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(self));

@@ -84,7 +84,8 @@ export async function receive(typed: ReceiveFlags): Promise<void> {
   const standby =
     isCard && !flags.print ? new Standby(link, { ...flags, contents: forCard }) : undefined;
   try {
-    const program = assumedProgram(flags, isCard) ?? (await probeNetwork(flags, arrival, () => standby?.wait()));
+    const program =
+      assumedProgram(flags, isCard) ?? (await probeNetwork(flags, arrival, () => standby?.wait()));
     if (!program) return;
     arrival.restart();
     // A movie is ready for sound that a later sender may bring.

@@ -15,7 +15,7 @@ import { double, Structure, Typed, type Fields, type Value } from './structure.j
 const NODE_FLAGS = [
   '--no-liftoff --no-wasm-dynamic-tiering',
   '--single-threaded-gc --max-semi-space-size=4 --heap-growing-percent=500',
-  '--max-inlined-bytecode-size=100 --max-inlined-bytecode-size-cumulative=200 --v8-pool-size=1',
+  '--max-inlined-bytecode-size=160 --max-inlined-bytecode-size-cumulative=500 --v8-pool-size=1',
 ].join(' ');
 
 /** Where in this package scripts/bundle.ts puts an element together with its worker. */

@@ -87,7 +87,11 @@ export function encoding(options: EncodingOptions): Link[] {
       return [...svtEncoder(options), 'sender.video'];
     case 'built-in':
       return [
-        element('jxsenc', { name: 'encoder', 'bits-per-pixel': options.bpp, 'n-threads': threadsOf(options) }),
+        element('jxsenc', {
+          name: 'encoder',
+          'bits-per-pixel': options.bpp,
+          'n-threads': threadsOf(options),
+        }),
         // TR-07 allows no other depth, and the encoder widens 8 bits at no cost.
         `image/x-jxsc,depth=10${options.lowLatency ? '' : ',alignment=frame'}`,
         'sender.video',
@@ -108,7 +112,10 @@ export function decoding(options: CodecOptions): Link[] {
     case 'svt':
       return ['receiver.video', element('svtjpegxsdec', { name: 'decoder' })];
     case 'built-in':
-      return ['receiver.video', element('jxsdec', { name: 'decoder', 'n-threads': threadsOf(options) })];
+      return [
+        'receiver.video',
+        element('jxsdec', { name: 'decoder', 'n-threads': threadsOf(options) }),
+      ];
   }
 }
 

@@ -72,7 +72,12 @@ function argumentsOf(options: object): string[] {
 function recipeOf(job: Job, mapping: Mapping): Recipe {
   const [verb, options] = 'send' in job ? ['send', job.send] : ['receive', job.receive];
   const pipelineFor = (codec: Codec, decklinkVersion?: DeckLinkVersion): Pipeline => {
-    const machine = { mapping, decklinkVersion, threads: 0, codec: mapping === 'tr07' ? codec : undefined };
+    const machine = {
+      mapping,
+      decklinkVersion,
+      threads: 0,
+      codec: mapping === 'tr07' ? codec : undefined,
+    };
     return 'send' in job
       ? sendPipeline({ ...job.send, ...machine })
       : receivePipeline({ ...job.receive, ...machine });

@@ -137,7 +137,8 @@ export class AudioSender implements SideStream {
 
   bridge(period: Period): void {
     for (const { track, parts } of this.inputs.values())
-      if (track.format && !track.queue.exhausted) this.write(parts, period, period.firstSample, period.endSample);
+      if (track.format && !track.queue.exhausted)
+        this.write(parts, period, period.firstSample, period.endSample);
   }
 
   feed(position: number): void {
@@ -153,7 +154,13 @@ export class AudioSender implements SideStream {
         const [first, end] = [period.firstSample - input.carried, covered ?? period.endSample];
         input.carried = period.endSample - end;
         // Audio that has ended is not made longer than it was.
-        this.write(parts, period, first, queue.exhausted ? Math.min(end, samples.end) : end, samples);
+        this.write(
+          parts,
+          period,
+          first,
+          queue.exhausted ? Math.min(end, samples.end) : end,
+          samples,
+        );
         track.markSent(first, end);
       }
     }
@@ -193,7 +200,9 @@ export class AudioSender implements SideStream {
   private unready(): AudioTrack[] {
     const { grid } = this.parts.timeline;
     const end = grid.sampleOf(grid.next + 1);
-    return this.tracks.filter((track) => this.coveredEnd(track, end) === undefined && track.queue.flow !== 'stalled');
+    return this.tracks.filter(
+      (track) => this.coveredEnd(track, end) === undefined && track.queue.flow !== 'stalled',
+    );
   }
 
   /** A pad that has no caps yet is taken to be stereo, so that its PID is there from the start. */
@@ -224,7 +233,13 @@ export class AudioSender implements SideStream {
   }
 
   /** Queues these samples under the period's PTS, with silence wherever there are none. */
-  private write(parts: readonly Part[], period: Period, first: number, end: number, samples?: SampleQueue): void {
+  private write(
+    parts: readonly Part[],
+    period: Period,
+    first: number,
+    end: number,
+    samples?: SampleQueue,
+  ): void {
     const total = end - first;
     const piece = Math.ceil(total / Math.ceil(total / MAX_SAMPLES));
 

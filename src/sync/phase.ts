@@ -27,7 +27,7 @@ const WARINESS = 5 * SECOND;
  * more periods they are late by, the likelier it is that they will yet catch up.
  */
 function framesToSettle(lateness: number): number {
-  return lateness > 0.5 ? clamp(5 * lateness, 5, 25) : 2;
+  return lateness > 0.5 ? clamp(5 * lateness, 5, 15) : 2;
 }
 
 export interface Timing {

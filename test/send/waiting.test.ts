@@ -96,8 +96,12 @@ describe('with low-latency, behind a source that reports a frame of latency', ()
   });
 });
 
-test("with low-latency, sound does not wait a frame for the last sample of another cadence", () => {
-  const sender = collect(RDD37.sender, { 'low-latency': true, latency: 2 }, { ...AS_TS, live: true });
+test('with low-latency, sound does not wait a frame for the last sample of another cadence', () => {
+  const sender = collect(
+    RDD37.sender,
+    { 'low-latency': true, latency: 2 },
+    { ...AS_TS, live: true },
+  );
   const { runner } = sender;
   runner.setCaps('video', RDD37.caps('60000/1001')).setCaps('audio_0', audioCaps(2));
   const sound = audioNoise(2, 8008);
