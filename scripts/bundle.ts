@@ -31,7 +31,12 @@ async function bundle(file: string, source?: string): Promise<void> {
   };
   const build = await rollup({ input: file, plugins: [plugin], treeshake: false, cache });
   cache = { modules: [...(cache?.modules ?? []), ...(build.cache?.modules ?? [])] };
-  await build.write({ dir: folder, chunkFileNames: '[name]-bundle.js' });
+  await build.write({
+    dir: folder,
+    chunkFileNames: '[name]-bundle.js',
+    // It must run before the part that makes the heap.
+    manualChunks: (id) => (id.endsWith('/fit-command.js') ? 'fit-command' : undefined),
+  });
 }
 
 for (const element of [...ELEMENTS, sdiprobe]) {

@@ -6,6 +6,7 @@ import { MILLISECOND } from '../time.js';
 export const CORRECTION_STATS = {
   'timeline-steps': counter('Steps that the timestamps of all pads took together'),
   'timeline-delays': fault('added delays', 'Times that all pads were delayed for late live input'),
+  'timeline-advances': counter('With `low-latency`: frames left out to undo an added delay'),
   'timestamps-stray': counter('Lone wrong timestamps that were ignored'),
   'pads-detached': fault(
     'losses of lip-sync',
@@ -46,6 +47,8 @@ const WARNINGS = {
     `Input on ${pad} arrives ${ms(delay)} later than upstream says it will. Some was dropped, and ` +
     'picture, sound and data now all leave that much later. Raise `latency` by that much. If ' +
     '`timeline-delays` goes on rising, the source or the encoder is too slow: give it more CPU.',
+  'timeline-advances': () =>
+    'The input is in time again. To undo the delay that was added, frames are left out with their sound.',
   'timestamps-stray': (pad: string, error: number) =>
     `A lone timestamp on ${pad} jumps ${way(error)}, and is ignored.`,
   'pads-detached': (pad: string) =>

@@ -11,6 +11,7 @@
 import type { Multiplexer } from '../mpegts/multiplexer.js';
 import type { OutgoingFrame } from '../mpegts/video.js';
 import { clamp, MILLISECOND } from '../time.js';
+import { AddedDelay } from './added-delay.js';
 import type { DatagramOutput } from './datagram-output.js';
 import { FrameLateness } from './lateness.js';
 import type { Periods } from './periods.js';
@@ -60,6 +61,7 @@ export class Scheduler {
   /** Whether frames have begun to go out before they were complete. */
   private sliced = false;
   private readonly lateness: FrameLateness;
+  private readonly added = new AddedDelay();
   /** The last frame sent, with the positions of its own period and of its latest repeat. */
   private last: { frame: OutgoingFrame; position: number; repeated: number } | undefined;
 
@@ -267,6 +269,7 @@ export class Scheduler {
     this.putOnWire(frame, period);
     this.frames++;
     if (host.live) this.measureDelay(due);
+    if (timeline.clocked && this.parts.settings['low-latency']) this.giveBackDelay(due, period);
     return true;
   }
 
@@ -292,9 +295,20 @@ export class Scheduler {
     const { host, timeline, mux, corrections } = this.parts;
     const position = timeline.grid.positionOf(due.index);
     const delay = Math.max(host.now - timeline.deadlineOf(position), mux.time - position);
-    due.index += timeline.delayBy(delay);
+    const periods = timeline.delayBy(delay);
+    due.index += periods;
+    this.added.add(periods);
     corrections.note('timeline-delays', 1, 'video', delay);
     return true;
+  }
+
+  /** The next frame and its sound then find their period taken, and are dropped. */
+  private giveBackDelay({ arrival }: DueFrame, { position, duration }: Period): void {
+    const { timeline, corrections } = this.parts;
+    const spare = timeline.wireTimeOf(position) + timeline.latency - arrival;
+    if (!this.added.shrinks(spare, duration)) return;
+    timeline.delayBy(-duration);
+    corrections.note('timeline-advances', 1);
   }
 
   private putOnWire(frame: OutgoingFrame, { pts, position, duration }: Period): void {

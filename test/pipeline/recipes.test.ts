@@ -43,10 +43,10 @@ describe.each(RECIPES)('$name', (recipe) => {
 
   test('is what the command prints', () => {
     file('link.mpegts', program(name.split('-')[0], { packets: [], frames: 2, settings: {} }));
-    const printed = sdi([...command, '--print'], { cwd: file('') }).text.replace(
-      ' coding-raw=false cap-compat=true',
-      '',
-    );
+    // A script knows neither this machine's encoder nor its cores.
+    const printed = sdi([...command, '--print'], { cwd: file('') })
+      .text.replace(' coding-raw=false cap-compat=true', '')
+      .replace('n-threads=1', 'n-threads=0');
     expect(printed.replace(' receiver.anc ! sender.anc sender.src', ' sender.src')).toBe(
       `${pipeline.toShell()}\n`,
     );

@@ -72,10 +72,12 @@ test('a live source that drifts changes the pace of the wire, and no PTS or samp
 });
 
 describe('with low-latency, behind a source that reports a frame of latency', () => {
-  function send(lateness) {
+  function send(lateness, until = Infinity) {
     const sender = senderBehind(PERIOD, { 'low-latency': true, latency: 4 }, true);
-    for (const { pad, data, at } of disturb(programme(), [])) {
-      sender.runner.advanceTo(1e9 + at + lateness);
+    let now = 0;
+    for (const { pad, data, at } of disturb(programme(until < Infinity ? 6 : 4), [])) {
+      now = Math.max(now, 1e9 + at + (at < until ? lateness : 0));
+      sender.runner.advanceTo(now);
       if (pad !== 'anc') sender.runner.push(pad, data, { time: 1e9 + at });
     }
     sender.runner.end();
@@ -93,6 +95,14 @@ describe('with low-latency, behind a source that reports a frame of latency', ()
     const sender = send(2 * PERIOD);
     expect(sender.runner.stats).toMatchObject({ 'timeline-delays': 1, frames: 100 });
     expect(pairsOf(played(RDD37, sender.bytes('src'))).slice(50)).toEqual(inSync(100).slice(50));
+  });
+
+  test('the room is given back when they come in time again', () => {
+    const sender = send(2 * PERIOD, 2000 * MS);
+    const { stats } = sender.runner;
+    expect(stats).toMatchObject({ 'timeline-delays': 1, 'timeline-advances': 2, frames: 148 });
+    expect(stats.delay).toBeLessThan(10);
+    expect(pairsOf(played(RDD37, sender.bytes('src'))).slice(-50)).toEqual(inSync(150).slice(-50));
   });
 });
 

@@ -120,7 +120,7 @@ export class Timeline {
     this.drift -= this.slew.amount;
   }
 
-  /** All that is still to come, on every pad, goes later by whole frames. Returns how many. */
+  /** All that is still to come, on every pad, goes later or sooner by whole frames. Returns how many. */
   delayBy(atLeast: number): number {
     const periods = Math.ceil(atLeast / this.grid.period - 1e-6);
     const delay = periods * this.grid.period;
