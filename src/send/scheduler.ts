@@ -31,6 +31,9 @@ const REPEAT_INTERVAL = 600 * MILLISECOND;
  */
 const SLICE_PATIENCE = 15 * MILLISECOND;
 
+/** The longer a frame is overdue, the more is filled at a time: its source may be short of CPU. */
+const FILLING_STEP = [MILLISECOND / 4, MILLISECOND] as const;
+
 /** After waiting this long for stored sound or data, more frames are taken in. */
 const UNBLOCKING = 20 * MILLISECOND;
 
@@ -302,13 +305,13 @@ export class Scheduler {
     return true;
   }
 
-  /** The next frame and its sound then find their period taken, and are dropped. */
+  /** The next frames and their sound then find their periods taken, and are dropped. */
   private giveBackDelay({ arrival }: DueFrame, { position, duration }: Period): void {
     const { timeline, corrections } = this.parts;
     const spare = timeline.wireTimeOf(position) + timeline.latency - arrival;
-    if (!this.added.shrinks(spare, duration)) return;
-    timeline.delayBy(-duration);
-    corrections.note('timeline-advances', 1);
+    const periods = this.added.shrink(spare, duration);
+    if (periods > 0) timeline.delayBy(-periods * duration);
+    corrections.note('timeline-advances', periods);
   }
 
   private putOnWire(frame: OutgoingFrame, { pts, position, duration }: Period): void {
@@ -343,7 +346,8 @@ export class Scheduler {
     if (cutoff - mux.time > LONGEST_GAP && this.state.name === 'between') {
       this.skipTo(cutoff);
     } else if (cutoff >= mux.time) {
-      const until = cutoff + Math.max(timeline.latency / 8, MILLISECOND / 4);
+      const overdue = clamp((sinceFrame - timeline.grid.period) / 4, ...FILLING_STEP);
+      const until = cutoff + Math.max(timeline.latency / 8, overdue);
       while (timeline.grid.nextPosition < until) {
         this.send(timeline.grid.nextPosition);
         if (this.openEmptyPeriod()) this.step();
