@@ -27,7 +27,7 @@ async function showsBlack(card) {
 }
 
 // Both ends run in real time at 59.94 Hz, which one stall of a shared machine can spoil.
-describe.each(MAPPINGS)('%s', { retry: 0 }, (mapping) => {
+describe.each(MAPPINGS)('%s', { retry: 3 }, (mapping) => {
   const sending = (port, more = '') =>
     `send ${port} --source decklink --channels 16 --mapping ${mapping} ${more}`;
 

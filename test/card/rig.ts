@@ -154,5 +154,7 @@ export function expectWhole(input, output, frames) {
   const ranDry = output.named('audio', opened).some(({ underrun }) => underrun > 0);
   const offsets = soundOffsets(input, output, frames, ranDry ? 'time' : 'plays_at');
   const halfFrame = from.duration * 24e-6;
-  expect(Math.max(...offsets.map(Math.abs))).toBeLessThanOrEqual(ranDry ? halfFrame : 1);
+  // At 59.94 Hz a frame has 800.8 samples, and both cards and the wire each round that their own way.
+  const rounding = Math.abs(((2 * halfFrame + 0.5) % 1) - 0.5) < 0.01 ? 1 : 2;
+  expect(Math.max(...offsets.map(Math.abs))).toBeLessThanOrEqual(ranDry ? halfFrame : rounding);
 }
