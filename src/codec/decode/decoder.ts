@@ -119,9 +119,10 @@ export class Decoder implements Processor<DecoderStats> {
 
   end(): void {
     // A live stream is stopped wherever it happens to be, and half a frame is no damage.
-    if (this.host.live && this.stream.caps.string('alignment') === 'slice') this.flush();
+    const { live } = this.host;
+    if (live && this.arrival?.scanner.end === undefined) this.flush();
     this.drain();
-    if (this.hadInput && this.counts.frames === 0 && !this.host.live) {
+    if (this.hadInput && this.counts.frames === 0 && !live) {
       throw new Refusal(
         'The input ended without one JPEG XS slice that could be decoded. jxsdec takes bare ' +
           'codestreams: put tr07depay or tsdemux before it if they are in a transport stream.',

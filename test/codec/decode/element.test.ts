@@ -106,6 +106,18 @@ describe('slices', () => {
     ]);
   });
 
+  test.each([
+    [3, 1],
+    [parts.length, 2],
+  ])('of a live stream that is stopped after %i of a frame count as no damage', (count, frames) => {
+    const { runner, warnings } = decoder(SLICES, { live: true });
+    runner.push('sink', SECOND, { time: 0, flags: marker });
+    for (const part of parts.slice(0, count)) runner.push('sink', part, { time: 40e6 });
+    runner.end();
+    expect(runner.stats).toMatchObject({ frames, 'slices-concealed': 0 });
+    expect(warnings).toEqual([]);
+  });
+
   test('are finished in their own format if the caps change', () => {
     const { runner, buffers, caps } = decoder(SLICES);
     for (const part of parts) runner.push('sink', part);

@@ -17,9 +17,9 @@ export const SLICES = FRAMES.replace('alignment=frame', 'alignment=slice');
 export const md5 = (bytes) => createHash('md5').update(bytes).digest('hex');
 
 /** A decoder that has its caps. `format` is the one that downstream asks for. */
-export function decoder(caps = FRAMES, { format, threads = 1 } = {}) {
+export function decoder(caps = FRAMES, { format, threads = 1, live = false } = {}) {
   const filters = format ? { src: `video/x-raw,format=${format}` } : {};
-  const out = collect(jxsdec, { 'n-threads': threads }, { filters });
+  const out = collect(jxsdec, { 'n-threads': threads }, { filters, live });
   out.runner.setCaps('sink', caps);
   return out;
 }
