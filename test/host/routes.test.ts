@@ -46,6 +46,20 @@ test.each(['probe-before', 'probe-source', 'probe-peer', 'relink', 'branch'])(
   },
 );
 
+test('a stock sink gets lists of half a millisecond at most, however long the runs are', async () => {
+  const port = await freePort();
+  const { text } = tryLaunch(
+    `${SENDER} ! udpsink name=sink host=127.0.0.1 port=${port} sync=false`,
+    {
+      env: { GST_DEBUG: 'multiudpsink:6', GST_DEBUG_NO_COLOR: '1' },
+    },
+  );
+  const lengths = Array.from(text.matchAll(/ (\d+) buffers, \d+ memories/g), ([, count]) => +count);
+  expect(lengths.reduce((sum, count) => sum + count, 0)).toBe(COUNT);
+  expect(Math.max(...lengths)).toBeLessThanOrEqual(COUNT / (3 * 80));
+  expect(Math.max(...lengths)).toBeGreaterThan(10);
+});
+
 test('datagrams that come one by one are read as they are in runs', () => {
   const pipeline = pipelineOf(
     `${SENDER} ! identity ! rdd37demux name=demux ! filesink location=${file('single')}`,

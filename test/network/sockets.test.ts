@@ -4,7 +4,16 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 
 import { jxsCaps, MOVING, range } from '../support/content.js';
 import { scratch } from '../support/files.js';
-import { run, sleep, start, tryLaunch, until, words } from '../support/gst.js';
+import {
+  childrenOf,
+  rawVideo,
+  run,
+  sleep,
+  start,
+  tryLaunch,
+  until,
+  words,
+} from '../support/gst.js';
 import { canMakeHosts, filterInput, ipOn, makeHosts, on } from '../support/hosts.js';
 import { Gst, pipelineOf, playToEnd, statsOf, waitFor } from '../support/pipeline.js';
 import { difference } from '../support/runner.js';
@@ -118,6 +127,30 @@ describe('on loopback', () => {
     playToEnd(pipelineOf(`${SOURCE} ! tr07pay ! st2022sink sync=false port=${port}`));
     expect(statsOf(receiver, 'src')['buffer-size']).toBe(50000);
     expect(statsOf(receiver, 'src')['kernel-drops']).toBeGreaterThan(1000);
+  });
+
+  test('a backlog waits in the socket while the receiver is held up, and none of it is lost', async ({
+    skip,
+  }) => {
+    const port = await freePort();
+    const before = childrenOf(process.pid);
+    const receiver = pipelineOf(
+      `st2022src name=src port=${port} ! rdd37demux name=demux ! fakesink`,
+    );
+    receiver.setState(Gst.State.PLAYING);
+    skip(statsOf(receiver, 'src')['buffer-size'] < 128 << 20, 'The socket buffer is too small');
+
+    const [worker] = childrenOf(process.pid).filter((pid) => !before.includes(pid));
+    process.kill(worker, 'SIGSTOP');
+    const video = `videotestsrc num-buffers=20 ! ${rawVideo('UYVY', 1280, 720)}`;
+    playToEnd(pipelineOf(`${video} ! rdd37mux ! application/x-rtp ! st2022sink port=${port}`));
+    const { bytes } = statsOf(receiver, 'src');
+    process.kill(worker, 'SIGCONT');
+
+    expect(bytes).toBeLessThan(20e6);
+    await until(() => statsOf(receiver, 'demux').frames === 20);
+    expect(statsOf(receiver, 'src').bytes).toBeGreaterThan(38e6);
+    expect(statsOf(receiver, 'demux')).toMatchObject({ lost: 0, 'frames-damaged': 0 });
   });
 
   test('the receiver posts signal-found and signal-lost, and can give the pipeline its clock', async () => {
