@@ -68,10 +68,10 @@ export async function latency(): Promise<void> {
   const raw = rawNoise('v210', 1080);
   for (const [video, sender, receiver] of [
     [jxs, 'tr07pay', 'tr07depay'],
-    [jxs, 'tr07pay latency=4 low-latency=true', 'tr07depay latency=2'],
-    [jxs, 'tr07pay latency=4 mux-rate=900000000', 'tr07depay latency=2'],
+    [jxs, 'tr07pay latency=2 low-latency=true', 'tr07depay latency=2'],
+    [jxs, 'tr07pay latency=2 mux-rate=900000000', 'tr07depay latency=2'],
     [raw, 'rdd37mux', 'rdd37demux'],
-    [raw, 'rdd37mux latency=4 low-latency=true', 'rdd37demux latency=2'],
+    [raw, 'rdd37mux latency=2 low-latency=true', 'rdd37demux latency=2'],
   ] as const) {
     report('Frame', `\`${sender}\`, \`${receiver}\``, await latenciesOf(video, [sender, receiver]));
   }
