@@ -84,16 +84,15 @@ export function describeV210(caps: Structure): Uint8Array {
   );
 }
 
-/** S32LE, in version 2 of the sound description, which has room for any number of channels. */
+/** S32LE, as `in32`. Debian 12's GStreamer would give the newer `lpcm` wrong timestamps. */
 export function describePcm(channels: number): Uint8Array {
-  const rate = Buffer.alloc(8);
-  rate.writeDoubleBE(SAMPLE_RATE);
-  const [size, signedAndPacked] = [72, 0x0c];
-  const fixed = [halves(2, 0), 0, halves(3, 16), halves(0xfffe, 0), ONE, size];
+  const [version, littleEndian] = [1, Uint8Array.of(0, 1)];
   return description(
-    'lpcm',
-    ...fixed,
-    ...[rate, channels, 0x7f000000, 32, signedAndPacked, 4 * channels, 1],
+    'in32',
+    ...[halves(version, 0), 0, halves(channels, 16), 0, SAMPLE_RATE * ONE],
+    // Samples a packet, then bytes a packet, a frame and a sample; the last is 2 by convention.
+    ...[1, 4, 4 * channels, 2],
+    atom('wave', atom('frma', 'in32'), atom('enda', littleEndian), atom('\0\0\0\0')),
   );
 }
 

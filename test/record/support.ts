@@ -42,8 +42,10 @@ export function readMovie(path, tracks = ['video', 'audio']) {
   ]);
   const { status, text } = run('ffmpeg', ['-v', 'error', '-y', '-i', path, ...copies]);
   expect({ status, text }).toEqual({ status: 0, text: '' });
+  // `audiorate` would alter sound whose timestamps do not follow on from each other.
+  const checks = { video: 'queue', audio: 'queue ! audiorate tolerance=1000' };
   const branches = tracks.map(
-    (track) => `d.${track}_0 ! queue ! filesink async=false location=${path}.${track}`,
+    (track) => `d.${track}_0 ! ${checks[track]} ! filesink async=false location=${path}.${track}`,
   );
   launch(`filesrc location=${path} ! qtdemux name=d ${branches.join(' ')}`);
 
