@@ -1,7 +1,8 @@
 /** Files as stations have them. */
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, afterEach, describe, expect, test, vi } from 'vitest';
 
 import { tr07depay } from '../../src/index.js';
+import { isInstalled } from '../../src/pipeline/installed.js';
 import { probeMedia } from '../../src/pipeline/media/probe.js';
 import { scratch } from '../support/files.js';
 import { hasElement } from '../support/gst.js';
@@ -105,10 +106,26 @@ test.each([
   });
 });
 
-// GStreamer 1.22 now and then gives only the first buffer of such sound: see docs/sources.md.
-test("QuickTime's lpcm is sent by the count of its samples", { retry: 7 }, async () => {
+describe("QuickTime's lpcm", () => {
   const options = `${picture()} ${beep({ rate: 96000 })} -c:v prores -c:a pcm_s24le`;
-  expect(await carry(clip(file('lpcm.mov'), options))).toMatchObject({ beeps: [200] });
+  afterEach(() => vi.unstubAllEnvs());
+
+  test.each([
+    ['last', ''],
+    ['first', '-movflags faststart'],
+  ])('keeps its time, in every pass, with the index %s', async (name, flags) => {
+    vi.stubEnv('XDG_CACHE_HOME', file('cache'));
+    const source = clip(file(`lpcm *? ${name}.mov`), `${options} ${flags}`.trim());
+    expect(await carry(source)).toMatchObject({ samples: 19_200, beeps: [200], warnings: [] });
+    const { beeps } = await carry(source, { loop: true }, 30);
+    expect(beeps.slice(0, 3)).toEqual([200, 600, 1000]);
+  });
+
+  test.skipIf(isInstalled('qtdemux', '1.26.0'))('is refused with no room for its index', () => {
+    const source = clip(file('lpcm.mov'), options);
+    vi.stubEnv('XDG_CACHE_HOME', source);
+    expect(() => probeMedia(source)).toThrow(/lpcm.*ENOTDIR.*XDG_CACHE_HOME/);
+  });
 });
 
 test('a track that ends at once is warned of', async () => {

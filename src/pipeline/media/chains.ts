@@ -27,9 +27,6 @@ const AS_DESCRIBED: Conversion = {
 /** Streams lie seconds apart in some files, and all that is between them must be held. */
 const READ_AHEAD = { 'max-size-bytes': 128 * MIB, 'max-size-time': 10 * SECOND };
 
-/** Stamps sound by the number of its samples. */
-const COUNT_SAMPLES = element('audiobuffersplit', { 'alignment-threshold': 86_400 * SECOND });
-
 /** How long a photograph is sent, unless it loops. */
 const STILL_SECONDS = 5;
 
@@ -59,7 +56,7 @@ export function mediaChains(
     {
       ...chain(
         'Anything that GStreamer decodes',
-        file,
+        media?.parts ? element('splitfilesrc', { location: media.parts }) : file,
         element('decodebin', { name: 'file', caps: media && DECODED_OR_DETOURED, ...READ_AHEAD }),
       ),
       warnings: [...(media?.warnings ?? []), ...warnings],
@@ -75,7 +72,6 @@ export function mediaChains(
       chain(
         n === 0 ? 'Each audio track, at 48 kHz' : '',
         track,
-        media?.restampsSound ? [COUNT_SAMPLES] : [],
         element('audioconvert'),
         element('audioresample', { quality: 10 }),
         'audio/x-raw,format=S32LE,rate=48000,layout=interleaved',

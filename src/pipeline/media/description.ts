@@ -28,8 +28,8 @@ export interface Media {
   readonly video: MediaVideo;
   /** The pads of `decodebin` that give the audio tracks, in order. */
   readonly tracks: readonly string[];
-  /** Whether the sound's timestamps are wrong, as GStreamer 1.22's are for QuickTime's `lpcm`. */
-  readonly restampsSound: boolean;
+  /** What `splitfilesrc` must read in place of the file, if GStreamer would misread that. */
+  readonly parts: string | undefined;
   /** Sentences that say which of its streams are not sent. */
   readonly warnings: readonly string[];
 }

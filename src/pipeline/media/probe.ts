@@ -5,9 +5,10 @@ import { Structure } from '../../host/structure.js';
 import { Refusal } from '../../refusal.js';
 import { SECOND } from '../../time.js';
 import { colourFromCaps } from '../../tr07/colour.js';
-import { chain, element, Pipeline } from '../pipeline.js';
+import { chain, element, Pipeline, type Link } from '../pipeline.js';
 import { usualFieldOrder, type Media, type MediaVideo, type Scan } from './description.js';
 import { DECODED_OR_DETOURED, detourFor } from './detours.js';
+import { partsToRead } from './lpcm.js';
 import { quickTimeLabels, type Labels } from './quicktime.js';
 import { constantRate } from './rate.js';
 
@@ -79,11 +80,11 @@ function orientationAt(sink: Element): string | undefined {
 }
 
 /** Decodes this picture, or the first that `decodebin` decodes. */
-function decode(path: string, picture?: Stream): Findings {
+function decode(file: Link, picture?: Stream): Findings {
   const Gst = loadGst();
   const reading = chain(
     '',
-    element('filesrc', { location: path }),
+    file,
     element('decodebin', { name: 'file', caps: DECODED_OR_DETOURED }),
   );
   const appsink = element('appsink', {
@@ -206,19 +207,21 @@ function leftOut(streams: readonly Stream[], { undecodable }: Findings): string[
 
 /** Throws a Refusal if the file has no picture that GStreamer can decode. */
 export function probeMedia(path: string): Media {
-  let findings = decode(path);
+  const parts = partsToRead(path);
+  const file = element(parts ? 'splitfilesrc' : 'filesrc', { location: parts ?? path });
+  let findings = decode(file);
   const { streams } = findings;
   const pictures = streams.filter(isPicture);
   // Cover art may come before the video.
   const picture = pictures.find(moves) ?? pictures[0];
   if (picture && picture !== streams.find(({ caps }) => caps.name === 'video/x-raw'))
-    findings = decode(path, picture);
+    findings = decode(file, picture);
   if (!picture || !findings.caps)
     throw new Refusal(`Cannot send ${path}. ${whyNoVideo(path, findings)}`);
 
   const labels = quickTimeLabels(path);
   return {
-    restampsSound: labels.lpcm,
+    parts,
     video: videoOf(labels, picture, findings.caps, findings),
     tracks: streams.filter(({ caps }) => caps.name === 'audio/x-raw').map(({ pad }) => pad),
     warnings: leftOut(streams, findings),

@@ -2,18 +2,12 @@
  * What GStreamer 1.22 misses or gets wrong in an MP4 or QuickTime file, read from the file itself:
  * ISO/IEC 14496-12, and QuickTime's `fiel` extension.
  */
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-
 import type { Colour } from '../../jpegxs/signalling.js';
 import type { Fraction } from '../../time.js';
+import { EXTENDS, SAMPLE_TABLES, withBoxes } from './boxes.js';
 import type { Scan } from './description.js';
 
-/** The boxes that lead to the sample descriptions, and to what announces fragments. */
-const DESCRIPTIONS = ['moov', 'trak', 'mdia', 'minf', 'stbl', 'stsd'];
-const EXTENDS = ['moov', 'mvex'];
-
-/** How many boxes are looked at on each level, and how much of a description is read. */
-const MOST_BOXES = 64;
+/** How much of a sample description is read. */
 const LONGEST_DESCRIPTION = 1 << 16;
 
 /** No real pixel is more times as wide as it is high, or the reverse. */
@@ -32,36 +26,6 @@ export interface Labels {
   readonly pixelAspect: Fraction | undefined;
   readonly fieldOrder: Scan | undefined;
   readonly fragmented: boolean;
-  /** Whether it has sound in the format `lpcm`. */
-  readonly lpcm: boolean;
-}
-
-function readAt(file: number, position: number, size: number): Buffer {
-  const bytes = Buffer.alloc(size);
-  readSync(file, bytes, 0, size, position);
-  return bytes;
-}
-
-function* boxesAt(
-  path: readonly string[],
-  file: number,
-  start: number,
-  end: number,
-): Generator<Buffer> {
-  if (path.length === 0) {
-    yield readAt(file, start, Math.min(end - start, LONGEST_DESCRIPTION));
-    return;
-  }
-  for (let at = start, count = 0; at + 8 <= end && count < MOST_BOXES; count++) {
-    const header = readAt(file, at, 16);
-    const large = header.readUInt32BE() === 1;
-    const size = large ? Number(header.readBigUInt64BE(8)) : header.readUInt32BE() || end - at;
-    const [body, next] = [at + (large ? 16 : 8), Math.min(at + size, end)];
-    if (next < body) break;
-    if (header.toString('latin1', 4, 8) === path[0])
-      yield* boxesAt(path.slice(1), file, body, next);
-    at = next;
-  }
 }
 
 /** The first `size` bytes after this text, which starts with a box's type. */
@@ -94,18 +58,15 @@ function pixelAspectIn(descriptions: readonly Buffer[]): Fraction | undefined {
 
 /** Any other kind of file has none. */
 export function quickTimeLabels(path: string): Labels {
-  const file = openSync(path, 'r');
-  try {
-    const { size } = fstatSync(file);
-    const descriptions = [...boxesAt(DESCRIPTIONS, file, 0, size)];
+  return withBoxes(path, (file) => {
+    const descriptions = file
+      .find([...SAMPLE_TABLES, 'stsd'])
+      .map(({ body, end }) => file.read(body, Math.min(end, body + LONGEST_DESCRIPTION)));
     return {
       colour: colourIn(descriptions),
       pixelAspect: pixelAspectIn(descriptions),
       fieldOrder: FIELD_ORDERS[after(descriptions, 'fiel\x02', 1)?.[0] ?? 0],
-      fragmented: !boxesAt(EXTENDS, file, 0, size).next().done,
-      lpcm: descriptions.some((bytes) => bytes.toString('latin1', 12, 16) === 'lpcm'),
+      fragmented: file.find(EXTENDS).length > 0,
     };
-  } finally {
-    closeSync(file);
-  }
+  });
 }
