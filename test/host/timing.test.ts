@@ -5,6 +5,7 @@ import { register } from '../../src/index.js';
 import drain from '../fixtures/drain.js';
 import ticker from '../fixtures/ticker.js';
 import { scratch } from '../support/files.js';
+import { until } from '../support/gst.js';
 import { Gst, pipelineOf, playToEnd, statsOf, waitFor } from '../support/pipeline.js';
 
 const file = scratch(afterAll);
@@ -17,13 +18,14 @@ test('a live element plays with no input, and does not preroll', () => {
   expect(readFileSync(file('zeros'))).toEqual(Buffer.alloc(10));
 });
 
-test('input that is kept can be pushed again and again', () => {
+test('input that is kept can be pushed again and again', async () => {
   const source = 'fakesrc num-buffers=1 sizetype=fixed sizemax=20000 filltype=pattern';
-  const pipeline = pipelineOf(`${source} ! ticker ! filesink location=${file('kept')}`);
+  const pipeline = pipelineOf(`${source} ! ticker name=t ! filesink location=${file('kept')}`);
   pipeline.setState(Gst.State.PAUSED);
+  await until(() => statsOf(pipeline, 't').buffers === 1);
   playToEnd(pipeline);
   const pattern = Buffer.from(Array.from({ length: 20000 }, (_, at) => at & 0xff));
-  expect(readFileSync(file('kept')).subarray(-40000)).toEqual(Buffer.concat([pattern, pattern]));
+  expect(readFileSync(file('kept'))).toEqual(Buffer.concat(Array(10).fill(pattern)));
 });
 
 test('an element with no source pad is a sink, which ends the pipeline even if it ended while paused', () => {
