@@ -254,6 +254,13 @@ test.for([
   if (codec === 'built-in') expect(analyze(stream).conformant).toBe(true);
 });
 
+test('a GIF is sent to its end, or refused where GStreamer would never end it', async () => {
+  const source = clip(file('clip.gif'), picture());
+  if (isInstalled('avdemux_gif', '1.26.0'))
+    expect(await carry(source)).toMatchObject({ frames: 10 });
+  else expect(() => probeMedia(source)).toThrow(/cannot play a GIF.*ffmpeg/);
+});
+
 test.each([
   [
     'sound.wav',

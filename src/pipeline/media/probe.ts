@@ -5,7 +5,9 @@ import { Structure } from '../../host/structure.js';
 import { Refusal } from '../../refusal.js';
 import { SECOND } from '../../time.js';
 import { colourFromCaps } from '../../tr07/colour.js';
+import { isInstalled } from '../installed.js';
 import { chain, element, Pipeline, type Link } from '../pipeline.js';
+import { withBoxes } from './boxes.js';
 import { usualFieldOrder, type Media, type MediaVideo, type Scan } from './description.js';
 import { DECODED_OR_DETOURED, detourFor } from './detours.js';
 import { partsToRead } from './lpcm.js';
@@ -205,8 +207,18 @@ function leftOut(streams: readonly Stream[], { undecodable }: Findings): string[
   ];
 }
 
+/** Before GStreamer 1.26, every frame of a GIF has the time 0, and its end never comes. */
+function refuseEndlessGif(path: string): void {
+  const signature = withBoxes(path, (file) => file.read(0, 4).toString('latin1'));
+  if (signature === 'GIF8' && !isInstalled('avdemux_gif', '1.26.0'))
+    throw new Refusal(
+      `Cannot send ${path}. This GStreamer cannot play a GIF. Convert it: ffmpeg -i clip.gif -c:v prores clip.mov`,
+    );
+}
+
 /** Throws a Refusal if the file has no picture that GStreamer can decode. */
 export function probeMedia(path: string): Media {
+  refuseEndlessGif(path);
   const parts = partsToRead(path);
   const file = element(parts ? 'splitfilesrc' : 'filesrc', { location: parts ?? path });
   let findings = decode(file);
