@@ -27,10 +27,9 @@ struct _GstSt2022Sink {
   GstBaseSink parent;
   SditsTransmitter transmitter;
   guint burst;
-  GstBufferList *gathered;   /* a list that is coming one buffer at a time */
-  gint64 allowed;            /* monotonic µs before which the next burst may not leave */
-  GstClockTimeDiff lateness; /* of what is being sent */
-  gint64 due;                /* monotonic µs at which that should begin to leave, or 0 */
+  GstBufferList *gathered; /* a list that is coming one buffer at a time */
+  gint64 allowed;          /* monotonic µs before which the next burst may not leave */
+  gint64 due;              /* monotonic µs at which the next list should begin to leave, or 0 */
   gboolean warned;
   guint64 late; /* under the object lock */
 };
@@ -51,21 +50,25 @@ static gboolean start(GstBaseSink *base) {
   return sdits_transmitter_open(&self->transmitter, GST_ELEMENT(base));
 }
 
+/* How long it is until `pts` should leave, or GST_CLOCK_STIME_NONE if it has no time to keep. */
+static GstClockTimeDiff time_until(GstBaseSink *base, GstClockTime pts) {
+  if (!gst_base_sink_get_sync(base) || base->segment.format != GST_FORMAT_TIME)
+    return GST_CLOCK_STIME_NONE;
+  GstClockTime due = gst_segment_to_running_time(&base->segment, GST_FORMAT_TIME, pts);
+  GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(base));
+  if (!GST_CLOCK_TIME_IS_VALID(due) || !GST_CLOCK_TIME_IS_VALID(now)) return GST_CLOCK_STIME_NONE;
+
+  return GST_CLOCK_DIFF(now, due) + gst_base_sink_get_latency(base) +
+         gst_base_sink_get_ts_offset(base) - gst_base_sink_get_render_delay(base);
+}
+
 /* The system clock wakes twice in a short wait, to be precise to the microsecond. This sleeps
  * through it once, which leaves the base class nothing to wait for. */
 static void doze(GstBaseSink *base, GstClockTime pts) {
-  SDITS_UDP_SINK(base)->lateness = SDITS_UDP_SINK(base)->due = 0;
-  if (!gst_base_sink_get_sync(base) || base->segment.format != GST_FORMAT_TIME ||
-      GST_STATE(base) != GST_STATE_PLAYING)
-    return;
-  GstClockTime due = gst_segment_to_running_time(&base->segment, GST_FORMAT_TIME, pts);
-  GstClockTime now = gst_element_get_current_running_time(GST_ELEMENT(base));
-  if (!GST_CLOCK_TIME_IS_VALID(due) || !GST_CLOCK_TIME_IS_VALID(now)) return;
-
-  GstClockTimeDiff rest = GST_CLOCK_DIFF(now, due) + gst_base_sink_get_latency(base) +
-                          gst_base_sink_get_ts_offset(base) - gst_base_sink_get_render_delay(base);
-  SDITS_UDP_SINK(base)->lateness = -rest;
-  if (rest >= SHORT_WAIT) return;
+  SDITS_UDP_SINK(base)->due = 0;
+  if (GST_STATE(base) != GST_STATE_PLAYING) return;
+  GstClockTimeDiff rest = time_until(base, pts);
+  if (!GST_CLOCK_STIME_IS_VALID(rest) || rest >= SHORT_WAIT) return;
   SDITS_UDP_SINK(base)->due = g_get_monotonic_time() + rest / (GstClockTimeDiff)GST_USECOND;
   if (rest > 0) g_usleep(rest / GST_USECOND);
 }
@@ -87,16 +90,24 @@ static void limit_rate(GstSt2022Sink *self, GstClockTime duration) {
   self->allowed = MAX(self->allowed, now - spacing) + spacing;
 }
 
-static void count_late(GstSt2022Sink *self, guint count) {
+static GstClockTimeDiff lateness_of(GstSt2022Sink *self, GstClockTime pts) {
+  if (self->due != 0) return (g_get_monotonic_time() - self->due) * (GstClockTimeDiff)GST_USECOND;
+  GstClockTimeDiff rest = time_until(GST_BASE_SINK(self), pts);
+  return GST_CLOCK_STIME_IS_VALID(rest) ? -rest : 0;
+}
+
+static void count_late(GstSt2022Sink *self, GstClockTime pts, guint count) {
+  GstClockTimeDiff lateness = lateness_of(self, pts);
+  if (lateness <= LATE) return;
   GST_OBJECT_LOCK(self);
   self->late += count;
   GST_OBJECT_UNLOCK(self);
-  if (self->warned || self->lateness < FAR_TOO_LATE) return;
+  if (self->warned || lateness < FAR_TOO_LATE) return;
   self->warned = TRUE;
   GST_ELEMENT_WARNING(self, CORE, CLOCK,
                       ("The stream leaves %" G_GINT64_FORMAT " ms late: its source or the link is "
                        "slower than real time. Give it more CPU, or send a smaller format.",
-                       self->lateness / GST_MSECOND),
+                       lateness / GST_MSECOND),
                       (NULL));
 }
 
@@ -119,7 +130,7 @@ static GstFlowReturn send_paced(GstSt2022Sink *self, struct iovec *datagrams, gu
   gboolean paced = gst_base_sink_get_sync(base) && base->segment.format == GST_FORMAT_TIME &&
                    GST_CLOCK_TIME_IS_VALID(pts);
   guint bursts = sdits_count_bursts(count, paced ? count * spacing : 0, self->burst);
-  if (self->lateness > LATE) count_late(self, count);
+  count_late(self, pts, count);
 
   for (guint n = 0; n < bursts; n++) {
     guint first = (guint64)count * n / bursts, length = (guint64)count * (n + 1) / bursts - first;

@@ -43,8 +43,11 @@ test.each([
 
 test('datagrams that leave long after their time are counted', async () => {
   const send = async (offset) => {
-    const stream = `${STREAM} port=${await freePort()} ts-offset=${offset}`;
-    return statsOf(playToEnd(pipelineOf(stream)), 'sink');
+    const pipeline = pipelineOf(`${STREAM} port=${await freePort()} ts-offset=${offset}`);
+    // The first datagrams wait in the paused sink, and must be counted too.
+    pipeline.setState(Gst.State.PAUSED);
+    pipeline.getState(10e9);
+    return statsOf(playToEnd(pipeline), 'sink');
   };
   const [late, timely] = [await send(-1e9), await send(1e9)];
   expect(late['sent-late']).toBe(late.datagrams);
