@@ -85,7 +85,7 @@ test.for(['rdd37', 'tr07'])('%s-monitor shows bars in a window', async (mapping,
   const DISPLAY = `:${(await server.says(/^\d+$/m))[0]}`;
   const monitor = file(
     'monitor.sh',
-    readFileSync(script(`${mapping}-monitor`), 'utf8').replace('port=5004', `port=${port}`),
+    readFileSync(script(`${mapping}-monitor`), 'utf8').replaceAll('port=5004', `port=${port}`),
   );
   startOwn('bash', [monitor], { env: { DISPLAY } });
   startSdi(`send ${port} --mapping ${mapping} --format 720p25`);
