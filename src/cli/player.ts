@@ -51,10 +51,11 @@ export class Player {
     }
   }
 
-  /** An element's `stats`, if there is one of this name. */
+  /** An element's `stats`, if there is one of this name. A card's source has only its `signal`. */
   stats(name: string): Fields | undefined {
     const element = this.pipeline.getByName(name);
-    return element ? statsOf(element) : undefined;
+    if (!element) return undefined;
+    return 'signal' in element ? { signal: Number(element.signal) } : statsOf(element);
   }
 
   /** Changes a property of a running element, as gst-launch-1.0 would read it. */

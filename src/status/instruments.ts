@@ -19,6 +19,9 @@ const STOCK_STATS: Readonly<Record<string, Stats>> = {
   decklinkvideosink: { dropped: fault('late frames', 'Frames that reached the card too late') },
 };
 
+/** The name given to a card's source. */
+const CARD = 'capture';
+
 const DELAY = gauge('The delay that this end of the link adds, in ms');
 
 export interface Reading {
@@ -56,11 +59,14 @@ export class Instruments {
   /** Of each path. */
   readonly addresses: readonly string[];
   private readonly instruments: Instrument[] = [];
+  private readonly card = { signal: 0, losses: 0 };
 
   /** The sender or receiver is the element named `role`. With `watch`, it posts its content. */
   constructor(original: Pipeline, role: Role, stats: Stats, watch: boolean) {
     const prepare = (link: Link): Link => {
       if (typeof link === 'string') return link;
+      if (link.factory === 'decklinkvideosrc')
+        return { ...link, properties: { ...link.properties, name: CARD } };
       if (link.properties.name !== role) return this.addHelper(link);
       this.instruments.unshift({ name: role, prefix: '', stats });
       return watch ? { ...link, properties: { ...link.properties, watch } } : link;
@@ -102,7 +108,20 @@ export class Instruments {
     const sockets = SOCKETS.map(statsOf).filter((socket) => socket !== undefined);
     for (const socket of sockets)
       for (const field of Object.keys(SOCKET_STATS)) add(field, socket[field]);
+    const card = statsOf(CARD);
+    if (card) Object.assign(stats, this.signalOf(card, stats));
     return { stats, sockets };
+  }
+
+  /** Stock converters and encoders drop the GAP flag by which the sender knows of a lost signal. */
+  private signalOf(card: Fields, sender: Fields): Fields {
+    const signal = Number(card.signal);
+    if (signal < this.card.signal) this.card.losses++;
+    this.card.signal = signal;
+    return {
+      signal: Math.min(signal, Number(sender.signal)),
+      'signal-losses': Math.max(this.card.losses, Number(sender['signal-losses'])),
+    };
   }
 
   private addHelper(element: Element): Element {

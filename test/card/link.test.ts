@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 
 import { sdi, startSdi } from '../support/cli.js';
-import { until } from '../support/gst.js';
+import { hasElement, until } from '../support/gst.js';
 import { freePort } from '../support/udp.js';
 import {
   ALL_DATA,
@@ -49,7 +49,9 @@ describe.each(MAPPINGS)('%s', { retry: 3 }, (mapping) => {
     const inputCard = () => virtualCard({ ...ALL_DATA, CABLE: sdiIn.path });
     let input = inputCard();
     const output = virtualCard();
-    const receiver = await startEnd(`receive ${port} --output decklink`, output, {
+    // svtjpegxsdec frees memory twice when its caps change: see docs/jpeg-xs.md.
+    const codec = mapping === 'tr07' && hasElement('jxsdec') ? '--codec built-in' : '';
+    const receiver = await startEnd(`receive ${port} --output decklink ${codec}`, output, {
       timeout: 110_000,
     });
     let sender = await startEnd(sending(port), input);

@@ -140,6 +140,17 @@ test('a lost signal is a fault at once, and what it cost does not outlast it', (
   expect(link.pass(1, { sender: { 'frames-missing': 9 } }).state).toBe('ok');
 });
 
+test("a card's lost signal shows even behind an encoder that drops the GAP flag", () => {
+  const link = sender({ source: 'decklink' });
+  link.elements.capture = { signal: 1 };
+  expect(link.pass(1).state).toBe('ok');
+  link.elements.capture.signal = 0;
+  expect(link.pass(2).reasons).toEqual(['The source has no signal.']);
+  expect(link.monitor.stats).toMatchObject({ signal: 0, 'signal-losses': 1 });
+  link.elements.capture.signal = 1;
+  expect(link.pass(1).state).toBe('ok');
+});
+
 test.each([
   ['stop', 25],
   ['never come', 0],
