@@ -2,9 +2,11 @@
 
 #include <errno.h>
 #include <linux/errqueue.h>
+#include <linux/sockios.h>
 #include <netinet/udp.h>
 #include <poll.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 /* How long (ms) to wait for room in the socket before taking the path to be blocked. */
@@ -122,9 +124,15 @@ static int send_separately(SditsTransmitter *self, struct iovec *datagrams, guin
   return sendmmsg(self->fd, messages, count, 0);
 }
 
+static gboolean has_backlog(const SditsTransmitter *self) {
+  int queued;
+  return ioctl(self->fd, SIOCOUTQ, &queued) == 0 && queued > 0;
+}
+
 static int send_some(SditsTransmitter *self, struct iovec *datagrams, guint count) {
   if (self->gso && count > 1 && g_get_monotonic_time() >= self->congested_until) {
-    int sent = send_segmented(self, datagrams, count);
+    /* Behind a backlog the last goes by itself, so that a full queue has one to refuse. */
+    int sent = send_segmented(self, datagrams, has_backlog(self) ? count - 1 : count);
     if (sent > 0 || (errno != EIO && errno != EINVAL && errno != EMSGSIZE)) return sent;
     GST_OBJECT_LOCK(self->element);
     self->gso = FALSE; /* this route or device cannot do it */
